@@ -13,6 +13,8 @@ import numpy as np
 
 #: The relative error that every index meets, unless it warns.
 TOLERANCE = 1e-8
+#: What the solvers aim at, to leave a margin.
+GOAL = TOLERANCE / 10
 #: Errors below this are not worth a warning, however small the value.
 NEGLIGIBLE = 1e-100
 
@@ -57,6 +59,8 @@ class Limits:
         Combinations of Erlang stages in the `symbolic()` of a `Series`.
     chain_work : float
         Multiplications spent on stepping a large chain through time.
+    convolution_work : float
+        Integrals spent on following kinks and sharp cycles in the time domain.
     simulated_events : float
         Simulated paths, and events spent on waiting for all of them to fail in `mttf()`.
     log_bytes : int
@@ -70,6 +74,7 @@ class Limits:
     symbolic_terms: int = 20_000
     symbolic_stages: int = 64
     chain_work: float = 2e10
+    convolution_work: float = 6e7
     simulated_events: float = 3e8
     log_bytes: int = 100_000_000
 

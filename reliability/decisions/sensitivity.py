@@ -2,24 +2,30 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
+from html import escape
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from reliability import _checks, accuracy
 from reliability._frozen import Frozen
 from reliability.decisions.measures import check_index, measure
+from reliability.decisions.slopes import slope
 from reliability.distributions import Distribution
 from reliability.models.base import Model
+from reliability.models.regenerative import RegenerativeModel
 
 _COMPLEMENTS = {
     "reliability": "unreliability",
     "availability": "unavailability",
+    "interval_availability": "interval_unavailability",
     "steady_availability": "steady_unavailability",
 }
 _COMPLEMENTS |= {small: large for large, small in _COMPLEMENTS.items()}
-_STEP = 4e-3
+#: The relative error of a derivative, unless it warns.
+SLOPE_TOLERANCE = 1e-5
+#: An error in an elasticity below this is not worth a warning: the index itself is no finer.
+LEAST_ELASTICITY = 1e-9
 
 
 class _Parameter(NamedTuple):
@@ -43,11 +49,19 @@ class Sensitivity:
         the `elasticity`, which is the percentage change in the index for one per cent in the
         parameter; and the index (`index_low`, `index_high`) with the parameter at `low` and
         `high`. A whole number has no derivative or elasticity.
+    errors : dict
+        The estimated absolute error of each derivative. It is below 1e-5 of the derivative, or
+        1e-9 in the elasticity, unless there is an `AccuracyWarning`.
+    fixed : dict
+        Parameters that have no derivative because the model cannot be solved with values nearby,
+        each with the reason: the `cv` of a repair that must stay of phase type, for example.
     """
 
     index: str
     value: float
     table: Any
+    errors: dict[str, float] = field(default_factory=dict)
+    fixed: dict[str, str] = field(default_factory=dict)
 
     def plot(self, unit: str = "") -> Any:
         """Draw the tornado plot, and return the matplotlib figure. `unit` is that of time."""
@@ -56,7 +70,10 @@ class Sensitivity:
         return plot_tornado(self, unit)
 
     def _repr_html_(self) -> str:
-        return str(self.table._repr_html_())
+        notes = [
+            f"<p>{escape(f'{name} cannot move. {why}')}</p>" for name, why in self.fixed.items()
+        ]
+        return str(self.table._repr_html_()) + "".join(notes)
 
 
 def _parameters(thing: Any, path: str, rebuild: Callable[[Any], Any]) -> Iterator[_Parameter]:
@@ -69,12 +86,16 @@ def _parameters(thing: Any, path: str, rebuild: Callable[[Any], Any]) -> Iterato
                 yield _Parameter(f"{path}.{name}", value, change, name in ("mean", "cv"))
     elif isinstance(thing, Frozen):
         for name, part in thing._given.items():
-            if name not in ("up", "initial", "to", "carry_on", "restart"):
+            if name == "activities" and isinstance(thing, RegenerativeModel):
+                for state, activity in part.items():
+                    change = lambda x, state=state: rebuild(_with_law(thing, state, x))  # noqa: E731
+                    yield from _parameters(activity.law, f"activities[{state!r}].law", change)
+            elif name not in ("up", "initial", "to", "carry_on", "restart"):
                 change = lambda x, name=name: rebuild(thing.replace(**{name: x}))  # noqa: E731
                 yield from _parameters(part, f"{path}.{name}".lstrip("."), change)
     elif isinstance(thing, Mapping):
         for key, part in thing.items():
-            change = lambda x, key=key: rebuild(_with_entry(thing, key, x))  # noqa: E731
+            change = lambda x, key=key: rebuild({**thing, key: x})  # noqa: E731
             yield from _parameters(part, f"{path}[{key!r}]", change)
     elif isinstance(thing, tuple):
         for i, part in enumerate(thing):
@@ -87,11 +108,13 @@ def _parameters(thing: Any, path: str, rebuild: Callable[[Any], Any]) -> Iterato
         )
 
 
-def _with_entry(table: Mapping[Any, Any], key: Any, value: Any) -> dict[Any, Any]:
-    """Activities with one law are one activity seen from several states, and change together."""
-    law = getattr(table[key], "law", None)
-    twins = {k: v.replace(law=value.law) for k, v in table.items() if law and v.law == law}
-    return {**table, **twins, key: value}
+def _with_law(model: RegenerativeModel, state: Any, law: Distribution) -> Model:
+    """An activity that carries on from state to state is one activity, and changes in them all."""
+    same = {state}
+    while joined := {s for pair in model.carry_on if same & set(pair) for s in pair} - same:
+        same |= joined
+    changed = {s: model.activities[s].replace(law=law) for s in same}
+    return model.replace(activities={**model.activities, **changed})
 
 
 def sensitivity(
@@ -111,7 +134,8 @@ def sensitivity(
     parameters : list of str, or a mapping from name to (low, high)
         Names are as in Python: "failure_rate", "crews", "repair.mean", "units[0].life.shape",
         "rates[(0, 1)]". By default, every rate that is not zero, and the `mean` and `cv` of
-        every law. A law's other parameter is held as it is.
+        every law. A law's other parameter is held as it is. Equal laws move one at a time, unless
+        `carry_on` makes them one activity.
     change : float
         The share by which a parameter is lowered and raised. A whole number moves by one.
 
@@ -129,9 +153,9 @@ def sensitivity(
     check_index(index, t)
     _checks.share("change", change)
     known = {parameter.name: parameter for parameter in _parameters(model, "", lambda m: m)}
-    if parameters is None:
+    if is_default := parameters is None:
         parameters = [name for name, parameter in known.items() if parameter.is_default]
-    names = [parameters] if isinstance(parameters, str) else list(parameters)
+    names = [parameters] if isinstance(parameters, str) else list(parameters or ())
     if not names or any(name not in known for name in names):
         wrong = next((name for name in names if name not in known), names)
         raise ValueError(
@@ -140,71 +164,76 @@ def sensitivity(
     value = measure(model, index, t)
     if not math.isfinite(value):
         raise ValueError(f"{index} is {value} for this model, so it has no sensitivity")
-    rows = {}
-    for name in names:
-        ends = parameters[name] if isinstance(parameters, Mapping) else None
-        rows[name] = _row(known[name], index, t, value, ends or _ends(known[name], change))
+    # Differences of a probability near one would lose the digits that its complement keeps.
+    flipped = index in _COMPLEMENTS and value > 0.5
+    centre = -measure(model, _COMPLEMENTS[index], t) if flipped else value
+
+    def moving(parameter: _Parameter, x: float) -> float:
+        if x == parameter.value:
+            return float(centre)
+        found = measure(parameter.rebuild(x), _COMPLEMENTS[index] if flipped else index, t)
+        return float(-found if flipped else found)
+
+    rows, errors, fixed = {}, {}, {}
+    for parameter in map(known.__getitem__, names):
+        name, x, function = parameter.name, parameter.value, partial(moving, parameter)
+        given = parameters[name] if isinstance(parameters, Mapping) else None
+        ends = (
+            [(end, function(end)) for end in given] if given else _ends(function, parameter, change)
+        )
+        (low, at_low), (high, at_high) = ends
+        derivative = math.nan
+        if not isinstance(x, int):
+            scale = abs(x) or abs(high - low)
+            try:
+                derivative, errors[name] = slope(function, x, scale)
+            except ValueError as refusal:
+                if not (is_default or given):
+                    raise ValueError(f"{name} cannot move from {x:g}. {refusal}") from None
+                fixed[name] = str(refusal)
+                if not given:
+                    continue
+            else:
+                _warn_if_rough(name, derivative, errors[name], abs(centre) / scale)
+        rows[name] = {
+            "value": x,
+            "derivative": derivative,
+            "elasticity": derivative * x / value if value else math.nan,
+            "low": low,
+            "high": high,
+            "index_low": at_low + flipped,
+            "index_high": at_high + flipped,
+            "swing": abs(at_high - at_low),
+        }
+    if not rows:
+        raise ValueError(f"no parameter can move. {fixed[names[0]]}")
     table = pandas.DataFrame.from_dict(rows, orient="index")
     swing = table.pop("swing").sort_values(ascending=False, kind="stable")
-    return Sensitivity(index, value, table.loc[swing.index])
+    return Sensitivity(index, value, table.loc[swing.index], errors, fixed)
 
 
-def _ends(parameter: _Parameter, change: float) -> tuple[float, float]:
+def _ends(
+    function: Callable[[float], float], parameter: _Parameter, change: float
+) -> list[tuple[float, float]]:
+    """The parameter lowered and raised, where it can be, with the function's value at each."""
     value = parameter.value
     if not value:
         raise ValueError(
             f"{parameter.name} is 0, so give its range: {{{parameter.name!r}: (0, high)}}"
         )
-    if not isinstance(value, int):
-        return value - change * abs(value), value + change * abs(value)
-
-    def allowed(count: int) -> int:
+    step, ends = 1 if isinstance(value, int) else change * abs(value), []
+    for end in (value - step, value + step):
         try:
-            parameter.rebuild(count)
-        except ValueError:
-            return value  # there is no system with no crew, say
-        return count
-
-    return allowed(value - 1), allowed(value + 1)
+            ends.append((end, function(end)))
+        except ValueError:  # there is no system with no crew, say
+            ends.append((value, function(value)))
+    return ends
 
 
-def _row(
-    parameter: _Parameter, index: str, t: float | None, value: float, ends: tuple[float, float]
-) -> dict[str, float]:
-    # Differences of a probability near one would lose the digits that its complement keeps.
-    flipped = index in _COMPLEMENTS and value > 0.5
-
-    def moving(x: float) -> float:
-        found = measure(parameter.rebuild(x), _COMPLEMENTS[index] if flipped else index, t)
-        return float(-found if flipped else found)
-
-    low, high = ends
-    at_low, at_high = moving(low), moving(high)
-    derivative = math.nan
-    if not isinstance(parameter.value, int):
-        derivative = _derivative(moving, parameter, abs(parameter.value) or abs(high - low))
-    return {
-        "value": parameter.value,
-        "derivative": derivative,
-        "elasticity": derivative * parameter.value / value if value else math.nan,
-        "low": low,
-        "high": high,
-        "index_low": at_low + flipped,
-        "index_high": at_high + flipped,
-        "swing": abs(at_high - at_low),
-    }
-
-
-def _derivative(function: Callable[[float], float], parameter: _Parameter, scale: float) -> float:
-    """The slope of a polynomial through five points, one-sided for a parameter that is zero."""
-    offsets = np.arange(5.0) - 2 * bool(parameter.value)
-    for step in scale * _STEP / np.array([1, 8, 64]):
-        values = np.array([function(parameter.value + k * step) for k in offsets])
-        series = np.polynomial.polynomial.polyfit(offsets, values - values[2], 4)
-        if abs(series[3]) + abs(series[4]) <= 1e-4 * abs(series[1]) + 1e-10 * abs(values[2]):
-            break
-    else:
+def _warn_if_rough(name: str, derivative: float, error: float, unit: float) -> None:
+    allowed = SLOPE_TOLERANCE * abs(derivative) + LEAST_ELASTICITY * unit + accuracy.NEGLIGIBLE
+    if not error <= allowed:
         accuracy.warn(
-            f"the index is not smooth in {parameter.name} here, so its derivative is rough"
+            f"the index is not smooth in {name} here: its derivative is {derivative:.6g} with an "
+            f"estimated error of {error:.1e}"
         )
-    return float(series[1] / step)

@@ -28,6 +28,7 @@ INDEX_NAMES = {
     "availability": ("Availability A(t)", ""),
     "unavailability": ("Unavailability", ""),
     "interval_availability": ("Interval availability", ""),
+    "interval_unavailability": ("Interval unavailability", ""),
     "failure_frequency": ("Failure frequency", "1/{}"),
     "expected_failures": ("Expected failures", ""),
     "mttf": ("MTTF", "{}"),

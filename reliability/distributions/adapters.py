@@ -1,4 +1,4 @@
-"""Accept a frozen `scipy.stats` law wherever one of the package's own laws is accepted."""
+"""Accept a continuous `scipy.stats` law wherever one of the package's own laws is accepted."""
 
 import math
 from functools import cached_property
@@ -9,37 +9,64 @@ from scipy import special
 
 from reliability import _checks, accuracy
 from reliability._checks import Array
-from reliability.distributions.base import Distribution, Piece
+from reliability.distributions.base import Distribution, Piece, resonances
 from reliability.distributions.bounded import Deterministic, Uniform
 from reliability.distributions.gamma import Exponential, Gamma
 from reliability.distributions.log_scale import Lognormal, Weibull
-from reliability.distributions.quadrature import Quadrature
+from reliability.distributions.tabulated import Tabulated
+
+#: Below this, a probability that SciPy may have found as one minus another is found again.
+_TAIL = 1e-3
 
 
 def as_law(name: str, law: Any) -> Distribution:
     """The argument called `name` as a `Distribution`."""
     if isinstance(law, Distribution):
         return law
-    if not (hasattr(law, "dist") and hasattr(law, "pdf") and hasattr(law.dist, "pdf")):
+    if _needs_no_parameters(law):
+        law = law()
+    is_frozen = hasattr(law, "pdf") and hasattr(getattr(law, "dist", None), "pdf")
+    kinds = {kind.__name__ for kind in type(law).__mro__}
+    if not (is_frozen or kinds & {"ContinuousDistribution", "Mixture"}):
         raise TypeError(
             f"{name} must be a law, such as Exponential(rate=...) or a frozen continuous "
             f"scipy.stats distribution; got {_checks.brief(law)}"
         )
-    names = [*(law.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
-    given = {"loc": 0.0, "scale": 1.0, **dict(zip(names, law.args, strict=False)), **law.kwds}
-    given = {key: given[key] for key in names}
-    shown = f"scipy.stats.{law.dist.name}({', '.join(f'{k}={v}' for k, v in given.items())})"
-    if any(np.ndim(value) for value in given.values()):
-        raise ValueError(f"{name} must be one law, not an array of them; got {shown}")
+    if np.ndim(law.support()[0]):
+        raise ValueError(f"{name} must be one law, not an array of them; got {_shown(law)}")
     low, high = map(float, law.support())
     if not low >= 0:
-        raise ValueError(f"{name} must be a valid law that is never negative; got {shown}")
-    if not math.isfinite(law.mean()):
-        raise ValueError(f"{name} must have a finite mean; got {shown}")
-    if law.dist.name == "uniform":
+        raise ValueError(f"{name} must be a valid law that is never negative; got {_shown(law)}")
+    if is_frozen and law.dist.name == "uniform":
         return Uniform(low, high)
-    unshifted = _translate(law.dist, {**given, "loc": given["loc"] - low})
+    if is_frozen:
+        given = _arguments(law)
+        unshifted = _translate(law.dist, {**given, "loc": given["loc"] - low})
+    else:
+        unshifted = SciPyLaw(law, offset=low)
+    if not math.isfinite(unshifted.mean):
+        raise ValueError(f"{name} must have a finite mean; got {_shown(law)}")
     return Delayed(low, unshifted) if low else unshifted
+
+
+def _needs_no_parameters(law: Any) -> bool:
+    """A histogram, or a user's own family. One of SciPy's, such as `expon`, is a forgotten call."""
+    kinds = [kind.__name__ for kind in type(law).__mro__]
+    is_own = "rv_histogram" in kinds or not type(law).__module__.startswith("scipy.")
+    return "rv_continuous" in kinds and is_own and not law.numargs
+
+
+def _arguments(frozen: Any) -> dict[str, Any]:
+    names = [*(frozen.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    given = {"loc": 0.0, "scale": 1.0, **dict(zip(names, frozen.args, strict=False)), **frozen.kwds}
+    return {name: given[name] for name in names}
+
+
+def _shown(law: Any) -> str:
+    if not hasattr(law, "dist"):
+        return " ".join(str(law).split())
+    arguments = ", ".join(f"{name}={value}" for name, value in _arguments(law).items())
+    return f"scipy.stats.{law.dist.name}({arguments})"
 
 
 def as_repair(name: str, law: Any) -> Distribution:
@@ -61,61 +88,115 @@ def _translate(family: Any, given: dict[str, float]) -> Distribution:
 
 
 class SciPyLaw(Distribution):
-    """A continuous SciPy law whose support starts at zero."""
+    """The law of `factor` × (X - `offset`), which starts at zero, for a continuous SciPy law X.
 
-    frozen: Any
+    X is a frozen distribution or a random variable. Its tails and moments come from its density.
+    """
 
-    def __init__(self, frozen: Any) -> None:
-        self._keep(frozen=frozen)
-        self._set(mean=float(frozen.mean()), _support=(0.0, float(frozen.support()[1])))
+    source: Any
+    offset: float
+    factor: float
+    _table: Tabulated
 
-    def _identity(self) -> tuple[Any, ...]:
-        family = self.frozen.dist
-        # Laws built from data, such as a histogram, share a class and differ in their moments.
-        return type(family), tuple(self.frozen.kwds.items()), self.mean, self._typical
-
-    def __repr__(self) -> str:
-        arguments = ", ".join(f"{name}={value}" for name, value in self.frozen.kwds.items())
-        return f"scipy.stats.{self.frozen.dist.name}({arguments})"
-
-    def _stretched(self, factor: float) -> Self:
-        given = self.frozen.kwds
-        return type(self)(
-            self.frozen.dist(**given | {k: given[k] * factor for k in ("loc", "scale")})
-        )
-
-    def _quiet(self, method: str, t: Array) -> Array:
-        # Far in the tails SciPy's formulas overflow on their way to an answer of zero.
-        with np.errstate(all="ignore"):
-            return np.nan_to_num(getattr(self.frozen, method)(t), nan=0.0, posinf=np.inf)
-
-    def _survival(self, t: Array) -> Array:
-        return np.clip(self._quiet("sf", t), 0, 1)
-
-    def _cdf(self, t: Array) -> Array:
-        return np.clip(self._quiet("cdf", t), 0, 1)
-
-    def _density(self, t: Array) -> Array:
-        return self._quiet("pdf", t)
-
-    def _moment(self, order: int) -> float:
-        value = float(self.frozen.moment(order))
-        return value if value >= 0 else math.inf
-
-    def _sample(self, size: int, generator: np.random.Generator) -> Array:
-        return np.asarray(self.frozen.rvs(size=size, random_state=generator), dtype=float)
-
-    @cached_property
-    def _quadrature(self) -> Quadrature:
-        quadrature = Quadrature(self)
-        mass, mean = (part.item() for part in quadrature(np.zeros(1)))
-        error = max(abs(mass - 1), abs(mean / self.mean - 1))
-        if not error < accuracy.TOLERANCE:
+    def __init__(self, source: Any, offset: float = 0.0, factor: float = 1.0) -> None:
+        self._keep(source=source, offset=offset, factor=factor)
+        end, middle = (factor * (float(x) - offset) for x in (source.support()[1], source.median()))
+        table = Tabulated(self._density, lambda t: self._ask("cdf", t), middle, end)
+        self._set(_table=table, _support=(0.0, end), mean=table.moment(1))
+        if math.isfinite(self.mean) and not table.error < accuracy.TOLERANCE / 10:
             accuracy.warn(
-                f"{self!r} could be integrated only to a relative error of {error:.1e}; "
+                f"the density of {self!r} integrates to 1 only within {table.error:.1e}; "
                 "results that use it are no more accurate than that"
             )
-        return quadrature
+
+    def _identity(self) -> tuple[Any, ...]:
+        # Laws built from data, such as a histogram, share a name and differ in their moments.
+        return repr(self), self.mean, self._typical, *self._breaks
+
+    def __repr__(self) -> str:
+        shown = f"({_shown(self.source)} - {self.offset})" if self.offset else _shown(self.source)
+        return shown if self.factor == 1 else f"{self.factor} * {shown}"
+
+    def _stretched(self, factor: float) -> Self:
+        if not hasattr(self.source, "dist"):
+            return type(self)(self.source, self.offset, self.factor * factor)
+        given = _arguments(self.source)
+        return type(self)(
+            self.source.dist(**given | {k: given[k] * factor for k in ("loc", "scale")})
+        )
+
+    def _ask(self, method: str, t: Array) -> Array:
+        if not t.size:
+            return np.zeros(0)
+        # Far in the tails SciPy's formulas overflow on their way to an answer of zero.
+        with np.errstate(all="ignore"):
+            values = getattr(self.source, method)(t / self.factor + self.offset)
+        return np.nan_to_num(values, nan=0.0, posinf=np.inf).clip(min=0)
+
+    def _survival(self, t: Array) -> Array:
+        method = "sf" if hasattr(self.source, "sf") else "ccdf"
+        if self._support[1] < math.inf:
+            return self._ask(method, t).clip(max=1)
+        values = self._table.survival(t)
+        body = values > _TAIL
+        values[body] = self._ask(method, t[body]).clip(max=1)
+        return values
+
+    def _cdf(self, t: Array) -> Array:
+        values = 1 - self._survival(t)
+        early = values < _TAIL
+        is_bounded = np.isfinite(self._density(np.zeros(1)))[0] and not self._has_spike
+        values[early] = self._table.cdf(t[early]) if is_bounded else self._ask("cdf", t[early])
+        return values
+
+    @cached_property
+    def _has_spike(self) -> bool:
+        """Whether the density rises without bound towards zero, whatever it is said to be there."""
+        near, nearer = self._density(self.mean * np.array([1e-20, 1e-40]))
+        return bool(nearer > 1.001 * near)
+
+    def _density(self, t: Array) -> Array:
+        return self._ask("pdf", t) / self.factor
+
+    def _moment(self, order: int) -> float:
+        return self._table.moment(order)
+
+    def _sample(self, size: int, generator: np.random.Generator) -> Array:
+        if hasattr(self.source, "rvs"):
+            drawn = self.source.rvs(size=size, random_state=generator)
+        else:
+            drawn = self.source.sample(size, rng=generator)
+        return self.factor * (np.asarray(drawn, dtype=float) - self.offset)
+
+    @property
+    def _breaks(self) -> list[float]:
+        return self._table.breaks
+
+    @property
+    def _landmarks(self) -> Array:
+        return self._table.peaks[0]
+
+    @property
+    def _extent(self) -> float:
+        return float(self._table.peaks[0].max(initial=super()._extent))
+
+    @property
+    def _detail(self) -> float:
+        return float(self._table.peaks[1].min(initial=super()._detail))
+
+    @cached_property
+    def _resonances(self) -> Array:
+        points, _, chances = self._table.peaks
+        return resonances(points, chances / chances.sum()) if points.size else points
+
+    @cached_property
+    def _reach(self) -> float:
+        return self._table.edge_after(super()._reach)
+
+    @cached_property
+    def _mean_beyond_reach(self) -> float:
+        end = self._reach
+        return max(self._table.moment(1, end) - end * self._survival(np.array([end]))[0], 0.0)
 
 
 class Delayed(Distribution):
@@ -137,6 +218,30 @@ class Delayed(Distribution):
     @property
     def variance(self) -> float:
         return self.law.variance
+
+    @property
+    def _breaks(self) -> list[float]:
+        return [self.delay + x for x in (0, *self.law._breaks)]
+
+    @property
+    def _extent(self) -> float:
+        return self.delay + self.law._extent
+
+    @property
+    def _detail(self) -> float:
+        return min(self.delay, self.law._detail, self.law._typical)
+
+    @property
+    def _resonances(self) -> Array:
+        return self.law._resonances
+
+    @cached_property
+    def _reach(self) -> float:
+        return self.delay + self.law._reach
+
+    @property
+    def _mean_beyond_reach(self) -> float:
+        return self.law._mean_beyond_reach
 
     def _stretched(self, factor: float) -> Self:
         return type(self)(self.delay * factor, self.law.replace(mean=self.law.mean * factor))

@@ -6,7 +6,7 @@ transform g*(s) = E[e^{-sX}] is found by quadrature unless it supplies a closed 
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self, cast
 
@@ -18,9 +18,9 @@ from reliability._checks import Array
 from reliability._frozen import Frozen
 from reliability.distributions.quadrature import Quadrature
 
-#: Constants that stand in for the factors e^{-sd}, by delay d. See `solvers.delays`.
-Delays = Mapping[float, float]
-
+#: A law whose coefficient of variation is below this has a peak that matters.
+_NARROW = 0.7
+_SCANNED = 16_000  # frequencies searched for resonances
 
 Forms = tuple[tuple[str, ...], ...]
 
@@ -41,10 +41,26 @@ class Piece(NamedTuple):
     def is_atom(self) -> bool:
         return not self.is_step and self.law is None
 
-    def step_series(self) -> list[tuple[float, float, int]]:
-        """(c, b, k) such that Σ c / (s + b)ᵏ is 1/s to third order, yet small at s = 0."""
-        damping = 6 * abs(self.weight)
-        return [(damping ** (k - 1), damping, k) for k in (1, 2, 3)]
+
+def resonances(points: Array, chances: Array) -> Array:
+    """In each octave, the angular frequency at which these weighted points are most in phase."""
+    centred = points - points @ chances
+    if not (spread := math.sqrt(centred**2 @ chances)):
+        return np.zeros(0)
+    # A peak of the modulus is at least 1 / spread wide, so this step misses none.
+    step, block = 0.5 / spread, 125
+    coarse, fine = (
+        np.exp(1j * step * np.outer(k, centred))
+        for k in (np.arange(0, _SCANNED, block), np.arange(block))
+    )
+    modulus = np.abs((coarse * chances) @ fine.T).ravel()
+    octaves = np.split(np.arange(4, _SCANNED), 2 ** np.arange(3, 14) - 4)
+    found = step * np.array([octave[modulus[octave].argmax()] for octave in octaves])
+    for width in step / 4.0 ** np.arange(8):
+        near = found[:, None] + width * np.linspace(-1, 1, 9)
+        best = np.abs(np.exp(1j * near[:, :, None] * centred) @ chances).argmax(axis=1)
+        found = near[np.arange(len(found)), best]
+    return found[np.abs(np.exp(1j * np.outer(found, centred)) @ chances) > 0.5]
 
 
 class Distribution(Frozen, ABC):
@@ -178,21 +194,6 @@ class Distribution(Frozen, ABC):
         density, survival = (part[:, 0] for part in self._quadrature(s))
         return density, np.where(np.abs(density) < 0.5, 1 - density, s * survival)
 
-    def _split_transforms(self, s: Array, delays: Delays) -> tuple[Array, Array]:
-        """`_transforms`, with constants in the place of the factors that `delays` names."""
-        if not any(piece.delay in delays for piece in self._pieces):
-            return self._transforms(s)
-        return self._from_pieces(s, lambda d: delays[d] if d in delays else np.exp(-s * d))
-
-    def _from_pieces(self, s: Array, factor: Callable[[float], Any]) -> tuple[Array, Array]:
-        total = np.zeros_like(s)
-        for piece in self._pieces:
-            shape: Any = 1.0 if piece.law is None else piece.law._transforms(s)[0]
-            if piece.is_step:
-                shape = sum(c / (s + b) ** k for c, b, k in piece.step_series())
-            total = total + piece.weight * factor(piece.delay) * shape
-        return total, 1 - total
-
     def _remainder(self, s: Array) -> Array:
         out = s * self.mean - self._transforms(s)[1]
         small = (np.abs(s) * self.mean < 1) & (s.real >= 0) & (s != 0)
@@ -218,6 +219,33 @@ class Distribution(Frozen, ABC):
         """Where the density is not smooth."""
         return [piece.delay for piece in self._pieces]
 
+    @property
+    def _extent(self) -> float:
+        """The time within which the law has all its edges and narrow peaks; zero if it has none."""
+        is_narrow = 0 < self.mean < math.inf and self.cv < _NARROW
+        return max([0.0, *self._breaks, *[self.mean * (1 + self.cv)] * is_narrow])
+
+    @property
+    def _detail(self) -> float:
+        """The width of the narrowest of those peaks, or of the gap between two edges."""
+        gaps = np.diff(np.unique([0.0, *self._breaks]))
+        is_narrow = 0 < self.mean < math.inf and 0 < self.cv < _NARROW
+        typical_gap = float(np.median(gaps) if len(gaps) > 8 else gaps.min(initial=np.inf))
+        return min(typical_gap, self.mean * self.cv if is_narrow else math.inf)
+
+    @property
+    def _landmarks(self) -> Array:
+        """Times that cut the law's peaks into slices, so that no quadrature can step over one."""
+        if not self.cv < _NARROW:
+            return np.zeros(0)
+        step = 2.0 ** math.ceil(math.log2(2 * self.mean * self.cv))
+        return (step * (round(self.mean / step) + np.arange(-8, 9))).clip(min=0)
+
+    @property
+    def _resonances(self) -> Array:
+        """Angular frequencies at which |g*(iω)| rises again, as it does for values on a grid."""
+        return np.zeros(0)
+
     @cached_property
     def _typical(self) -> float:
         """A duration in the body of the law. The mean is far out in a heavy tail."""
@@ -235,6 +263,15 @@ class Distribution(Frozen, ABC):
             if beyond.size:
                 break
         return min(end, self._support[1])
+
+    @property
+    def _mean_beyond_reach(self) -> float:
+        """The integral of the survival from `_reach` on. Only a very heavy tail has any."""
+        return 0.0
+
+    def _require_numbers(self) -> None:
+        if _checks.is_symbolic(self.mean):
+            raise TypeError(f"{self!r} holds a symbol; use symbolic(), or give a number")
 
     def _identity(self) -> tuple[Any, ...]:
         return tuple(getattr(self, name) for name in self._forms[0])

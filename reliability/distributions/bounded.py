@@ -1,11 +1,12 @@
 """Laws with abrupt edges: fixed, uniform and observed durations.
 
 Their transforms hold factors e^{-sd}, which put kinks in the indices. Each lists those factors
-as `_pieces`, so that the inversion can take them out.
+as `_pieces`.
 """
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +14,7 @@ from scipy import special
 
 from reliability import _checks
 from reliability._checks import Array
-from reliability.distributions.base import Distribution, Piece
+from reliability.distributions.base import Distribution, Piece, resonances
 
 
 class Atomic(Distribution):
@@ -38,6 +39,10 @@ class Atomic(Distribution):
     @property
     def variance(self) -> float:
         return float((self._points - self.mean) ** 2 @ self._chances)
+
+    @cached_property
+    def _resonances(self) -> Array:
+        return resonances(self._points, self._chances)
 
     def _survival(self, t: Array) -> Array:
         above = np.r_[1, np.cumsum(self._chances[:0:-1])[::-1], 0]
@@ -71,6 +76,8 @@ class Atomic(Distribution):
 class Deterministic(Atomic):
     """A duration that is always `value`. A repair of length zero is instant.
 
+    `value` may be a SymPy expression, such as a test interval, for `symbolic()`.
+
     Examples
     --------
     >>> Deterministic(2).survival([1.9, 2]).tolist()
@@ -82,11 +89,20 @@ class Deterministic(Atomic):
     _powers_of_time = {"value": 1}
 
     def __init__(self, value: float) -> None:
-        self._keep(value=_checks.non_negative("value", value))
         if _checks.is_symbolic(value):
+            if getattr(value, "is_negative", False):
+                raise ValueError(f"value must not be negative; got {value}")
+            self._keep(value=value)
             self._set(mean=value)
         else:
+            self._keep(value=_checks.non_negative("value", value))
             self._define(np.array([self.value]), np.ones(1))
+
+    def __getattr__(self, name: str) -> Array:
+        # Every numerical method starts from the points, which a symbol does not have.
+        if name in ("_points", "_chances"):
+            self._require_numbers()
+        raise AttributeError(f"'Deterministic' object has no attribute {name!r}")
 
 
 class Empirical(Atomic):

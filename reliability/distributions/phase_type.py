@@ -131,6 +131,20 @@ class PhaseType(Distribution):
         both = np.concatenate([self._start @ self._resolve(block, rewards) for block in blocks])
         return both[:, 0], s * both[:, 1]
 
+    @property
+    def _extent(self) -> float:
+        # A long run of phases is a narrow peak, even in a mixture that is broad.
+        return 2 * self.moment(2) / self.mean if self._is_long else super()._extent
+
+    @property
+    def _detail(self) -> float:
+        fastest = (self._moves.sum(axis=1) + self._exits).max()
+        return 3 / float(fastest) if self._is_long else super()._detail
+
+    @property
+    def _is_long(self) -> bool:
+        return np.count_nonzero(self._moves) > 8
+
     def _phases(self) -> tuple[Array, Array, Array]:
         return self._start, self._moves, self._exits
 

@@ -64,6 +64,8 @@ class Quadrature:
             members = np.flatnonzero(levels == level)
             out[members] = table.integrate(s[members], 2 ** (3 * level + 3), drop)
         density, survival = np.split(out, 2, axis=1)
+        if self._end == self._law._reach and (rest := self._law._mean_beyond_reach):
+            survival += np.outer((s == 0) * 1.0 - drop, rest * self._weight(np.array([self._end])))
         if self._atoms.size:
             exp = np.expm1 if drop else np.exp
             blocks = np.array_split(s, 1 + len(s) * self._atoms.size // 1_000_000)

@@ -33,6 +33,7 @@ CURVES = (
     "availability",
     "unavailability",
     "interval_availability",
+    "interval_unavailability",
     "failure_frequency",
     "expected_failures",
 )
@@ -45,6 +46,11 @@ SCALARS = (
     "mean_down_time",
     "mtbf",
 )
+#: For each average over [0, t]: its integral, and its value at t = 0.
+_AVERAGES: dict[str, tuple[Curve, Curve]] = {
+    "interval_availability": ("uptime", "availability"),
+    "interval_unavailability": ("downtime", "unavailability"),
+}
 
 
 class Model(Frozen, ABC):
@@ -73,6 +79,10 @@ class Model(Frozen, ABC):
     def interval_availability(self, t: ArrayLike) -> Any:
         """The expected fraction of [0, t] spent up. At t = 0 it is the availability."""
         return self._checked("interval_availability", t)
+
+    def interval_unavailability(self, t: ArrayLike) -> Any:
+        """The expected fraction of [0, t] spent down (PFDavg), accurate even when it is tiny."""
+        return self._checked("interval_unavailability", t)
 
     def failure_frequency(self, t: ArrayLike) -> Any:
         """The rate of system failures at t."""
@@ -122,6 +132,7 @@ class Model(Frozen, ABC):
         if not times.size:
             return {state: np.zeros(times.shape) for state in self.states}
         found = self._solver.probabilities(times.ravel())
+        _refuse_if_unknown("state_probabilities", found, times.reshape(-1, 1))
         _warn_if_rough("state_probabilities", found, times.reshape(-1, 1))
         columns = self._by_state(found.value.T)
         return {
@@ -153,6 +164,7 @@ class Model(Frozen, ABC):
         if not times.size:
             return Solution(np.zeros(times.shape), np.zeros(times.shape), "exact")
         found = self._curve(index, times.ravel())
+        _refuse_if_unknown(index, found, times.ravel())
         value, error = (_checks.shaped(part, times) for part in (found.value, found.error))
         return Solution(value, error, found.method)
 
@@ -281,19 +293,40 @@ class Model(Frozen, ABC):
         return Solution(value, value * run.error if math.isfinite(value) else 0.0, run.method)
 
     def _curve(self, index: str, times: Array) -> Solution:
-        if index != "interval_availability":
+        if index not in _AVERAGES:
             return self._solver.curve(cast(Curve, index), times)
-        found = self._solver.curve("uptime", times)
+        integral, other = _AVERAGES[index]
+        found = self._solver.curve("downtime", times)
         span = np.where(times > 1e-250, times, np.inf)
-        value = np.minimum(found.value / span, 1)
+        value, error, method = found.value / span, found.error / span, found.method
+        if integral == "uptime":
+            # The complement has every decimal right, unless it is near one itself.
+            value = 1 - value
+            if (small := ~(value > 0.5) & np.isfinite(span)).any():
+                found = self._solver.curve("uptime", times[small])
+                value[small], error[small] = (x / span[small] for x in (found.value, found.error))
+                method = found.method
         if (early := np.isinf(span)).any():
-            value[early] = self._solver.curve("availability", times[early]).value
-        return Solution(value, found.error / span, found.method)
+            value[early], error[early] = self._solver.curve(other, times[early]).value, 0
+        return Solution(value.clip(0, 1), error, method)
 
     def _checked(self, index: str, t: ArrayLike | None = None) -> Any:
         found = self.solve(index, t)
         _warn_if_rough(index, found, t)
         return found.value
+
+
+def _refuse_if_unknown(index: str, found: Solution, times: Array) -> None:
+    """A value whose error nothing bounds is no answer."""
+    unknown = np.isnan(found.value) | ~np.isfinite(found.error)
+    if unknown.any():
+        t = np.broadcast_to(times, unknown.shape)[unknown].min()
+        what = (
+            f"{index} at t = {t:g} has detail too fine for a Fourier series, and following it in "
+            "the time domain needs a number of integrals"
+        )
+        way_out = "Use simulate(), the long run, or smooth laws from fit()"
+        accuracy.limits.enforce("convolution_work", math.inf, what, way_out)
 
 
 def _warn_if_rough(index: str, found: Solution, t: ArrayLike | None) -> None:

@@ -18,7 +18,6 @@ import numpy as np
 from reliability._checks import Array
 from reliability._linear import absorb, add_sink, evolve
 from reliability.distributions import Deterministic, Distribution
-from reliability.distributions.base import Delays
 from reliability.distributions.quadrature import Quadrature
 
 
@@ -46,12 +45,10 @@ class ActivityKernel:
         # Rounding can put an eigenvalue a little too far left, where e^{Qx} would be overscaled.
         return own + float(max(slowest - 1e-12 * np.abs(generator).max(), self._exits.min()))
 
-    def __call__(self, s: Array, delays: Delays) -> tuple[Array, Array]:
+    def __call__(self, s: Array) -> tuple[Array, Array]:
         law = self.law
         if law is None:
             return np.zeros((len(s), 1, 1)), (1 / (s + self._exits[0]))[:, None, None]
-        if any(piece.delay in delays for piece in law._pieces):
-            return self._from_pieces(law, s, delays)
         if len(self._exits) == 1 and (law._has_closed_transform or s.real.min() >= -self._exits[0]):
             shifted = s + self._exits[0]
             ending, complement = law._transforms(shifted)
@@ -69,24 +66,33 @@ class ActivityKernel:
         fast = np.abs(s.imag) * min(law._typical, np.ptp(law._support) or np.inf) > 2 * out.shape[3]
         fast &= bool(law._pieces)
         if fast.any():
-            out[:, fast] = self._from_pieces(law, s[fast], {})
+            out[:, fast] = self._from_pieces(law, s[fast])
         if (slow := s[~fast]).size:
             tilted = (slow.real < 0).any()
             parts = self._tilted(slow + self.abscissa) if tilted else self._quadrature(slow)
             out[:, ~fast] = np.reshape(parts, (2, len(slow), *out.shape[2:]))
         return out[0], out[1]
 
-    def _spread(self, x: Array) -> Array:
-        """The entries' rows of e^{Qx}."""
+    def spread(self, x: Array) -> Array:
+        """The entries' rows of e^{Qx}, with shape (x, entry, state)."""
+        if len(self._exits) == 1:
+            return np.exp(-self._exits[0] * x)[:, None, None]
         rates = add_sink(self._moves, self._exits)
         return evolve(rates, np.eye(len(rates))[self._entries], x)[0][:, :, :-1]
+
+    def run(self, x: Array, reward: Array) -> tuple[Array, Array]:
+        """`spread`, and with shape (x, entry) the `reward` for each state collected by then."""
+        rates = add_sink(self._moves, self._exits)
+        start = np.eye(len(rates))[self._entries]
+        states, earned = evolve(rates, start, x, np.r_[reward, 0][:, None])
+        return states[:, :, :-1], earned[:, :, 0]
 
     def _tabulate(self, tilt: float) -> Quadrature:
         assert self.law is not None
         fastest = float((self._moves.sum(axis=1) + self._exits).max())
 
         def weight(x: Array) -> Array:
-            return self._spread(x).reshape(len(x), -1) * np.exp(tilt * x)[:, None]
+            return self.spread(x).reshape(len(x), -1) * np.exp(tilt * x)[:, None]
 
         return Quadrature(self.law, weight, fastest, 600 / tilt if tilt else math.inf)
 
@@ -112,40 +118,25 @@ class ActivityKernel:
     def _after_delay(self, delay: float, s: Array, factor: Array) -> tuple[Array, Array]:
         assert self._inner is not None
         waiting, rest = self._inner
-        reached = factor[:, None, None] * self._spread(np.array([delay]))
-        ending, stay = rest(s, {})
-        return reached @ ending, waiting(s, {})[1] + reached @ stay
+        reached = factor[:, None, None] * self.spread(np.array([delay]))
+        ending, stay = rest(s)
+        return reached @ ending, waiting(s)[1] + reached @ stay
 
     @cached_property
     def _at_pieces(self) -> Array:
         assert self.law is not None
-        return self._spread(np.array([piece.delay for piece in self.law._pieces]))
+        return self.spread(np.array([piece.delay for piece in self.law._pieces]))
 
-    def _from_pieces(self, law: Distribution, s: Array, delays: Delays) -> tuple[Array, Array]:
-        """The kernel with constants for the delay factors, through E = (I - Ω)(sI - Q)⁻¹."""
+    def _from_pieces(self, law: Distribution, s: Array) -> tuple[Array, Array]:
+        """The kernel of a law with atoms or steps, through E = (I - Ω)(sI - Q)⁻¹."""
         size = len(self._exits)
-
-        def resolvent(points: Array) -> Array:
-            moves = np.broadcast_to(self._moves, (len(s), size, size))
-            return absorb(
-                moves, self._exits + points[:, None], np.tile(np.eye(size), (len(s), 1, 1))
-            )
-
+        moves = np.broadcast_to(self._moves, (len(s), size, size))
+        inverse = absorb(moves, self._exits + s[:, None], np.tile(np.eye(size), (len(s), 1, 1)))
         ending = np.zeros((len(s), len(self._entries), size), dtype=s.dtype)
         for piece, spread in zip(law._pieces, self._at_pieces, strict=True):
-            factor = delays[piece.delay] if piece.delay in delays else np.exp(-s * piece.delay)
-            ending += np.reshape(factor, (-1, 1, 1)) * (piece.weight * spread)
-        inverse = resolvent(s)
-        if self._inner is not None:
-            ending = _times(ending, self._inner[1](s, {})[0])
-        elif law._pieces[0].is_step and not delays:
+            ending += np.exp(-s * piece.delay)[:, None, None] * (piece.weight * spread)
+        if law._pieces[0].is_step:
             ending = _times(ending, inverse)
-        elif law._pieces[0].is_step:
-            series = law._pieces[0].step_series()
-            damped, power, ending = resolvent(s + series[0][1]), ending, 0 * ending
-            for coefficient, _, _ in series:
-                power = _times(power, damped)
-                ending += coefficient * power
         return ending, _times(np.eye(size)[self._entries] - ending, inverse)
 
 

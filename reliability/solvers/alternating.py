@@ -6,22 +6,27 @@ A = 1 / (1 + Σ rᵢ / mᵢ) whatever the laws. The transient needs the transfor
 """
 
 import math
-from collections.abc import Callable, Sequence
-from functools import cached_property
+from collections.abc import Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
 from reliability._checks import Array
-from reliability.accuracy import TOLERANCE, Solution, scale
+from reliability.accuracy import TOLERANCE, Solution, is_on_one_scale, limits
 from reliability.distributions import Distribution, Exponential
-from reliability.distributions.base import Delays
+from reliability.distributions.bounded import Atomic
 from reliability.distributions.quadrature import Quadrature
-from reliability.solvers.base import Curve
-from reliability.solvers.inversion import Target, decay_rate, invert, join_methods, top_level_for
+from reliability.solvers.base import INTEGRALS, Curve
+from reliability.solvers.fourier import Transform
+from reliability.solvers.histories import sum_over_histories
+from reliability.solvers.inversion import FIRST_TRY, Best, Target, decay_rate, invert, top_level_for
 from reliability.solvers.long_run import LongRun
 from reliability.solvers.operating_time import ByCounts, ByStages, is_erlang
+from reliability.solvers.piecewise import OutOfWork
+from reliability.solvers.ringing import QUIET, Ringing, can_ring, delay_of, fading, frequencies_for
+from reliability.solvers.time_domain import Problem
 from reliability.solvers.timetable import consult
-from reliability.solvers.transformed import INTEGRALS, TransformSolver
+from reliability.solvers.transformed import TransformSolver, power_of_time
 
 _MOST_ROOTS = 600
 _MOST_LIVES = 800  # of the shortest-lived unit, that the tables of counts will cover
@@ -31,6 +36,8 @@ class AlternatingSolver(TransformSolver):
     """State 0 is running, and state i + 1 is the repair of unit i."""
 
     def __init__(self, lives: Sequence[Distribution], repairs: Sequence[Distribution]) -> None:
+        for law in (*lives, *repairs):
+            law._require_numbers()
         self._lives, self._repairs, self.size = lives, repairs, len(lives) + 1
         self._mortal = [i for i, life in enumerate(lives) if math.isfinite(life.mean)]
         self._rates = {
@@ -85,6 +92,8 @@ class AlternatingSolver(TransformSolver):
         value = np.full(len(times), np.nan)
         if quantity == "uptime":
             value[intact] = times[intact]
+        elif quantity == "downtime":
+            value[intact] = 0
         elif isinstance(quantity, int) and quantity:
             value[intact | (quantity - 1 not in self._mortal)] = 0
         elif quantity == "failure_frequency":
@@ -92,24 +101,24 @@ class AlternatingSolver(TransformSolver):
         elif single.any():
             running = quantity in ("availability", 0)
             value[single] = (self._survival if running else self._failure)(times[single])
-        if quantity == "unavailability" and not any(repairs[i].mean for i in self._mortal):
+        if quantity in ("unavailability", "downtime") and not any(
+            repairs[i].mean for i in self._mortal
+        ):
             value[:] = 0
         return value
 
-    def _transform(
-        self, quantity: Curve | int, ageing: ByStages | ByCounts | None
-    ) -> Callable[[Array, Delays], tuple[Array, Array]]:
-        rate = INTEGRALS.get(quantity, quantity)  # type: ignore[arg-type]
+    def _transform(self, quantity: Curve | int, ageing: ByStages | ByCounts | None) -> Transform:
+        rate = INTEGRALS.get(quantity, quantity)
 
-        def transform(s: Array, delays: Delays) -> tuple[Array, Array]:
-            known = {law: law._split_transforms(s, delays) for law in self._repair_laws}
+        def transform(s: Array) -> tuple[Array, Array]:
+            known = {law: law._transforms(s) for law in self._repair_laws}
             repairs = {i: known[self._repairs[i]] for i in self._mortal}
             p = s + sum(rate * repairs[i][1] for i, rate in self._rates.items())
             if ageing is None:
                 values = (1 / p)[None]
                 sizes = np.abs(values)
             else:
-                values, sizes = ageing(s, p, [repairs[i] for i in self._ageing], delays)
+                values, sizes = ageing(s, p, [repairs[i] for i in self._ageing])
             if rate in ("availability", 0):
                 value, size = values[0], sizes[0]
             else:
@@ -129,40 +138,38 @@ class AlternatingSolver(TransformSolver):
 
     def _invert(self, quantity: Curve | int, times: Array, atol: float) -> Solution:
         lives = [self._lives[i] for i in self._ageing]
-        delays = [piece.delay for law in self._repair_laws for piece in law._pieces]
-        if all(
-            law.variance == 0
-            for law in [*self._repair_laws, *(self._lives[i] for i in self._mortal)]
-        ):
+        mortal = {i: self._lives[i] for i in self._mortal}
+        laws = [*mortal.values(), *self._repair_laws]
+        if all(law.variance == 0 for law in laws):
             return self._by_timetable(quantity, times)
-        top_level = top_level_for([*lives, *self._repair_laws])
-        if not lives:
-            fading = quantity in ("availability", "failure_frequency", 0) and self._unrepaired
-            decay = (lambda: self._decay) if fading else None
-            target = Target(self._transform(quantity, None), delays, self._cycles, decay, top_level)
+        solve = partial(sum_over_histories, mortal, self._repairs, quantity)
+        directly = Problem(solve, laws, self._fastest, power_of_time(quantity))
+        top_level, is_rising = top_level_for(laws), quantity in INTEGRALS
+        if len(lives) <= 1:
+            falls = quantity in ("availability", "failure_frequency", 0) and self._unrepaired
+            decay = (lambda: self._decay) if falls and not lives else None
+            transform = self._transform(quantity, ByStages(lives) if lives else None)
+            target = Target(transform, self._ringing, directly, top_level, is_rising, decay)
             return invert(target, times, atol)
-        found = Solution(np.full(len(times), np.nan), np.full(len(times), np.inf), "")
+
+        def by_stages(at: Array, guess: Array) -> Solution:
+            level = max(top_level - stages.terms.bit_length() // 2 - 2, 3)
+            transform = self._transform(quantity, stages)
+            return invert(Target(transform, self._ringing, None, level, is_rising), at, atol)
+
+        def by_histories(share: float, at: Array, guess: Array) -> Solution:
+            return directly(at, guess, atol, share * limits.convolution_work)
+
+        methods = [lambda at, _: self._by_counts(quantity, at, atol), partial(by_histories, 1)]
+        if any(law._breaks for law in laws) and not is_on_one_scale():
+            methods.insert(0, partial(by_histories, FIRST_TRY))
         if all(map(is_erlang, lives[:-1])) and (stages := ByStages(lives)).terms <= _MOST_ROOTS:
-            all_delays = delays + [piece.delay for piece in lives[-1]._pieces]
-            top_level = max(top_level - stages.terms.bit_length() // 2 * (stages.terms > 1), 3)
-            target = Target(
-                self._transform(quantity, stages), all_delays, self._cycles, None, top_level
-            )
-            found = invert(target, times, atol)
-            if len(lives) == 1:
-                return found
-        left = np.flatnonzero(
-            ~(found.error <= np.maximum(TOLERANCE / 3 * scale(found.value), atol))
-        )
-        if not left.size:
-            return found
-        other = self._by_counts(quantity, times[left], atol, delays)
-        better = ~(other.error >= found.error[left]) | np.isnan(found.value[left])
-        found.value[left[better]], found.error[left[better]] = (
-            other.value[better],
-            other.error[better],
-        )
-        return Solution(found.value, found.error, join_methods(found, other).lstrip("; "))
+            methods.insert(0, by_stages)
+        best = Best(len(times), atol)
+        for method in methods:
+            if (left := best.unfinished()).size:
+                best.take(left, method(times[left], best.known()[left]))
+        return best.solution()
 
     def _by_timetable(self, quantity: Curve | int, times: Array) -> Solution:
         lives = [self._lives[i].mean for i in self._mortal]
@@ -174,31 +181,31 @@ class AlternatingSolver(TransformSolver):
                 "availability": state == 0,
                 "unavailability": state > 0,
                 "uptime": moment.uptime,
+                "downtime": moment.downtime,
                 "expected_failures": moment.failures,
                 "failure_frequency": math.inf if moment.is_failing else 0,
             }
             found.append(values.get(quantity, state == quantity))
         return Solution(np.array(found, dtype=float), np.zeros(len(times)), "exact")
 
-    def _by_counts(
-        self, quantity: Curve | int, times: Array, atol: float, delays: list[float]
-    ) -> Solution:
+    def _by_counts(self, quantity: Curve | int, times: Array, atol: float) -> Solution:
         lives = [self._lives[i] for i in self._ageing]
-
-        corners = [piece.delay for life in lives for piece in life._pieces]
+        is_delayed = any(law._breaks for law in self._repair_laws)
 
         def solve(what: Curve | int, at: Array, atol: float) -> Solution:
-            counts = ByCounts(lives, at.min(), at.max(), bool(delays))
-            target = Target(
-                self._transform(what, counts), delays, self._cycles, None, counts.top_level, corners
-            )
+            try:
+                counts = ByCounts(lives, at.min(), at.max(), is_delayed)
+            except OutOfWork:
+                return Solution(np.full(len(at), np.nan), np.full(len(at), np.inf), "")
+            transform = self._transform(what, counts)
+            target = Target(transform, self._ringing, None, counts.top_level, what in INTEGRALS)
             found = invert(target, at, atol)
             error = found.error + counts.error * found.value
             return Solution(found.value, error, f"{found.method} over tables of failure counts")
 
         # Tables grow with time. Past a point, see whether the long run has already arrived.
         shortest = min(life.mean for life in lives)
-        rate = INTEGRALS.get(quantity, quantity)  # type: ignore[arg-type]
+        rate = INTEGRALS.get(quantity, quantity)
         limit, horizon, gap = self._limit(rate), _MOST_LIVES * shortest / 16, math.inf
         while horizon < times.max():
             probe = solve(rate, horizon * np.linspace(0.5, 1, 37), TOLERANCE / 30 * limit)
@@ -206,6 +213,8 @@ class AlternatingSolver(TransformSolver):
             if gap < TOLERANCE / 10 * limit or horizon > _MOST_LIVES * shortest / 2:
                 break
             horizon *= 4
+        if not gap < 1e-5 * limit:
+            gap = math.inf  # a gap that is still wide says nothing of what a slow unit does later
         at, where = np.unique(np.minimum(times, horizon), return_inverse=True)
         found = solve(quantity, at, atol)
         value, error, late = found.value[where], found.error[where], times > horizon
@@ -223,21 +232,54 @@ class AlternatingSolver(TransformSolver):
         return {"availability": run.up, "unavailability": run.down}.get(quantity, run.frequency)
 
     @cached_property
-    def _cycles(self) -> list[tuple[float, float]]:
-        """The mean time between each unit's failures, and how fast their regularity fades."""
+    def _fastest(self) -> float:
+        return sum(1 / self._lives[i]._typical for i in self._ageing) + sum(self._rates.values())
+
+    @cached_property
+    def _ringing(self) -> Ringing:
+        """Each unit's failures keep their rhythm until its life and all the repairs blur it."""
+        lives, repairs = self._lives, self._repairs
+        laws = [*(lives[i] for i in self._ageing), *self._repair_laws]
+        if not can_ring(laws, 2):
+            return QUIET
         repaired = [i for i in self._mortal if i not in self._unrepaired]
-        stretch = 1 + sum(self._repairs[i].mean / self._lives[i].mean for i in repaired)
-        cycles = []
-        for i in repaired:
-            life, repair = self._lives[i], self._repairs[i]
-            # With and without the stretching by other units' repairs, which may be rare and long.
-            for period in {life.mean * stretch, life.mean + repair.mean}:
-                if i in self._rates and repair.mean < life.mean / 4:
-                    continue
-                s = np.array([2j * np.pi / period])
-                kept = abs(life._transforms(s)[0][0] * repair._transforms(s)[0][0])
-                cycles.append((period, math.log(max(kept, 1e-300)) / period))
-        return cycles
+        stretch = 1 + sum(repairs[i].mean / lives[i].mean for i in repaired)
+        longest = stretch * max(
+            max(law.mean, law._extent) for law in (*lives, *laws) if law.mean < math.inf
+        )
+        omega = frequencies_for(laws, 2 * longest, self._fastest)
+        s = omega * (1e-12 + 1j)
+        known = {law: law._transforms(s) for law in self._repair_laws}
+        kept = {i: np.abs(known[repairs[i]][0]) for i in self._mortal}
+        blur = sum(rate * (1 - kept[i]) for i, rate in self._rates.items())
+        held = np.max([delay_of(law, omega) for law in self._repair_laws], axis=0)
+        cycles = []  # the unit; what one cycle keeps; how long it holds an oscillation up
+        for i in self._ageing:
+            gain = np.abs(lives[i]._transforms(s + blur)[0]) * kept[i]
+            cycles.append((i, gain, stretch * delay_of(lives[i], omega) + held, lives[i].mean))
+        if total := sum(self._rates.values()):
+            gain = sum(rate * kept[i] for i, rate in self._rates.items()) / np.abs(s + total)
+            cycles.append((-1, gain, np.minimum(1 / total, 2 / omega) + held, 1 / total))
+        is_fixed = any(
+            isinstance(lives[i], Atomic) and isinstance(repairs[i], Atomic) for i in self._ageing
+        )
+
+        def left(times: Array) -> Array:
+            # Another unit's repairs count only once it has surely failed, and then at half rate.
+            blurred = {}
+            for j in set(self._ageing) - set(self._unrepaired):
+                surely = math.exp(-1 / (4 * max(lives[j].cv, 0.1) ** 2))
+                span = 2 * stretch * lives[j].mean
+                blurred[j] = fading(np.maximum(kept[j], surely), span, span, times)
+            found = np.zeros((len(times), len(omega)))
+            for i, gain, delay, mean in cycles:
+                own = fading(gain, delay, delay, times) * (omega * (stretch * mean + held) > np.pi)
+                others = math.prod(blurred[j] for j in blurred if j != i)
+                found = np.maximum(found, own * others)
+            # Fixed times that follow one another leave detail at every scale.
+            return np.c_[found, found[:, -1] * is_fixed]
+
+        return Ringing(np.r_[omega, np.inf], left)
 
     @cached_property
     def _decay(self) -> float:

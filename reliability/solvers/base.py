@@ -6,7 +6,7 @@ from reliability._checks import Array
 from reliability.accuracy import Solution
 from reliability.solvers.long_run import LongRun
 
-#: `uptime` and `expected_failures` are the integrals of `availability` and `failure_frequency`.
+#: The last three are the integrals of the three before them.
 Curve = Literal[
     "reliability",
     "unreliability",
@@ -14,8 +14,15 @@ Curve = Literal[
     "unavailability",
     "failure_frequency",
     "uptime",
+    "downtime",
     "expected_failures",
 ]
+#: Each integral, and the rate that it integrates.
+INTEGRALS: dict[Curve | int, Curve] = {
+    "uptime": "availability",
+    "downtime": "unavailability",
+    "expected_failures": "failure_frequency",
+}
 
 
 class Solver(Protocol):

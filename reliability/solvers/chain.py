@@ -14,7 +14,7 @@ import numpy as np
 from reliability._checks import Array
 from reliability._linear import evolve
 from reliability.accuracy import Solution
-from reliability.solvers.base import Curve
+from reliability.solvers.base import INTEGRALS, Curve
 from reliability.solvers.long_run import LongRun, long_run, mean_time_to_leak
 from reliability.solvers.process import Graph, Process
 
@@ -66,13 +66,13 @@ class ChainSolver:
         if name in ("failure_frequency", "expected_failures"):
             rewards = self._whole.failure_rates[:, None]
         else:
-            wanted = ~up if name.startswith("un") else up
+            wanted = up if name in ("reliability", "availability", "uptime") else ~up
             rewards = np.column_stack([wanted, ~wanted]).astype(float)
-        found = transient(graph, initial, times, rewards, name in ("uptime", "expected_failures"))
+        found = transient(graph, initial, times, rewards, name in INTEGRALS)
         value = found.value[:, 0]
         if rewards.shape[1] == 2:
             # Near one, the complement is known to more decimals, and makes the curve monotone.
-            whole = times if name == "uptime" else 1
+            whole = times if name in INTEGRALS else 1
             value = np.where(value > whole / 2, whole - found.value[:, 1], value)
         return Solution(value, found.error[:, 0], found.method)
 

@@ -16,6 +16,7 @@ from reliability.distributions import Distribution, Gamma, Uniform
 from reliability.distributions.bounded import Atomic
 from reliability.distributions.gamma import standard_density
 from reliability.solvers.fourier import DAMPING, PERIODS, TERMS, tapers_for
+from reliability.solvers.piecewise import OutOfWork
 
 _MOST_BREAKS = 3000
 
@@ -78,11 +79,7 @@ class Counts:
         times, numbers, chances = map(np.concatenate, zip(*found, strict=True))
         _, first, group = np.unique(np.round(times / unit), True, True)
         if len(first) > _MOST_BREAKS:
-            raise ValueError(
-                f"Sums of the life {self.life!r} take more than {_MOST_BREAKS:,} values by "
-                f"t = {self._end:.3g}, the limit beside another life that is not exponential. "
-                "Use simulate(), or a smooth law from fit()."
-            )
+            raise OutOfWork
         self.breaks = self.atoms = times[first]
         self.masses = np.zeros((len(first), self.size))
         np.add.at(self.masses, (group, numbers), chances)

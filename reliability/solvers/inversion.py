@@ -1,29 +1,29 @@
 r"""Laplace inversion to a relative tolerance, by the cheapest means that reaches it.
 
-Every time starts with the shortest Fourier series (see `fourier`). Those whose estimated error
-is too large go on, according to the cause:
+Every time starts with the shortest Fourier series (see `fourier`) that can see the detail left by
+then (see `ringing`). Those whose estimated error is too large go on, according to the cause:
 
-* *too few terms*: double them or, if the model has fixed delays, work round the kinks
-  (`one_sided`, then `delays`);
+* *too few terms*: double them;
 * *a value tiny beside its past*: invert e^{θt} f(t) instead, where θ is the rate of decay;
-* *a value tiny beside its future*: move the line right, towards the saddle point.
+* *a value tiny beside its future*: move the line right, towards the saddle point;
+* *anything else*, such as a kink: leave the transform, and work in the `time_domain`.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from reliability._checks import Array
-from reliability.accuracy import NEGLIGIBLE, TOLERANCE, Solution, is_on_one_scale, scale
-from reliability.distributions.base import Delays, Distribution
+from reliability.accuracy import GOAL, NEGLIGIBLE, Solution, is_on_one_scale, limits, scale
+from reliability.distributions.base import Distribution
 from reliability.solvers import fourier
-from reliability.solvers.delays import Splitting
 from reliability.solvers.fourier import DAMPING, PERIODS, Estimate, Transform
-from reliability.solvers.one_sided import from_one_side, kinks
+from reliability.solvers.ringing import FADED, Ringing
 
-_GOAL = TOLERANCE / 10
 _EARLIEST = 1e-280  # the frequencies for an earlier time would overflow
+_QUICK = 4  # the last so many doublings are slow enough to try the time domain first
+FIRST_TRY = 1 / 30  # the share of the work allowed that it gets then
 
 
 @dataclass
@@ -33,25 +33,25 @@ class Target:
     Attributes
     ----------
     transform
-        Takes s and the constants that replace delay factors. See `fourier.Transform`.
-    delays
-        The fixed durations that put kinks in the function.
-    cycles
-        (period, log of the share of an oscillation that is left after one unit of time).
-    decay
-        Gives a rate θ such that the transform converges for Re s > -θ.
+        See `fourier.Transform`.
+    ringing
+        The detail that the function can have.
+    directly
+        Finds it in the time domain. See `time_domain.Problem`.
     top_level
         How many times the number of terms may be doubled.
-    corners
-        More fixed durations that cause kinks, but that `transform` cannot split off.
+    is_rising
+        Whether it is an integral, and so never falls.
+    decay
+        Gives a rate θ such that the transform converges for Re s > -θ.
     """
 
-    transform: Callable[[Array, Delays], tuple[Array, Array]]
-    delays: Sequence[float] = ()
-    cycles: Sequence[tuple[float, float]] = field(default_factory=list)
+    transform: Transform
+    ringing: Ringing
+    directly: Callable[[Array, Array, float, float], Solution] | None
+    top_level: int
+    is_rising: bool
     decay: Callable[[], float] | None = None
-    top_level: int = 8
-    corners: Sequence[float] = ()
 
 
 def top_level_for(laws: Sequence[Distribution]) -> int:
@@ -62,88 +62,69 @@ def top_level_for(laws: Sequence[Distribution]) -> int:
 def invert(target: Target, times: Array, atol: float = NEGLIGIBLE) -> Solution:
     """The function at positive `times`, to the package's tolerance or within `atol`."""
     times = np.maximum(times, _EARLIEST)
-    best = _Best(len(times), atol)
+    best, plain, top = Best(len(times), atol), target.transform, target.top_level
 
-    def plain(s: Array) -> tuple[Array, Array]:
-        return target.transform(s, {})
+    def directly(share: float) -> None:
+        if (left := best.unfinished()).size and target.directly:
+            work = share * limits.convolution_work
+            best.take(left, target.directly(times[left], best.known()[left], atol, work))
 
-    everything = np.arange(len(times))
-    kinked = bool(target.delays or target.corners)
-    quick = min(2, target.top_level) if kinked else target.top_level
+    quick = max(top - _QUICK, 1) if target.ringing.frequencies.size else top
     found = _refine(plain, times, target, quick, atol)
-    best.offer(everything, found, "filtered Fourier series")
-    if kinked:
-        _around_kinks(target, times, best, found)
-    if (left := best.unfinished()).size and target.decay and (rate := target.decay()) > 0:
+    best.offer(np.arange(len(times)), found, "filtered Fourier series")
+    is_seen = np.isfinite(found.truncation)
+    left = best.unfinished()
+    if (left := left[is_seen[left]]).size and target.decay and (rate := target.decay()) > 0:
         left = left[rate * times[left] > 2]
-        tilted = _refine(lambda s: plain(s - rate), times[left], target, target.top_level, 0)
-        fall = np.exp(-rate * times[left])
+        tilted = _refine(lambda s: plain(s - rate), times[left], target, quick, 0)
+        fall = np.exp(-rate * times[left]).clip(min=1e-300)
         best.offer(left, Estimate(*(fall * part for part in tilted)), "tilted Fourier series")
     left = best.unfinished()
-    if (left := left[found.floor[left] > best.allowed()[left] / 30]).size:
+    if (left := left[is_seen[left] & (found.floor > best.allowed() / 30)[left]]).size:
         sigma = _saddle(plain, times[left])
-        moved = _refine(plain, times[left], target, min(target.top_level, 5), atol, sigma=sigma)
+        moved = _refine(plain, times[left], target, min(quick, 5), atol, sigma)
         best.offer(left, moved, "Fourier series through the saddle point")
-    if (left := best.unfinished()).size and quick < target.top_level:
-        longer = _refine(plain, times[left], target, target.top_level, atol)
-        best.offer(left, longer, "filtered Fourier series")
-    return Solution(np.maximum(best.value, 0), best.error, "; ".join(best.methods))
-
-
-def _around_kinks(target: Target, times: Array, best: "_Best", first: Estimate) -> None:
-    """Improve the times at which a short series was stopped by a kink."""
-
-    def unfinished() -> Array:
+    if quick < top:
+        directly(FIRST_TRY)
         left = best.unfinished()
-        return left[first.truncation[left] > 4 * first.floor[left]]
-
-    def extrapolate(levels: range) -> None:
-        for level in levels:
-            if (left := unfinished()).size and corners.size:
-                found = from_one_side(
-                    lambda s: target.transform(s, {}), times[left], corners, level
-                )
-                best.refine(left, found, "Fourier series, extrapolated to a kink")
-
-    if not (left := unfinished()).size:
-        return
-    corners = kinks([*target.delays, *target.corners], 1.25 * times[left].max())
-    extrapolate(range(min(4, target.top_level), min(6, target.top_level) + 1, 2))
-    if (left := unfinished()).size and (order := Splitting.order(target.delays, times[left].max())):
-        found = _split(target, order, times[left], best.allowed()[left])
-        best.refine(left, found, "Fourier series with the delays split off")
-    extrapolate(range(8, target.top_level + 1, 2))
+        left = left[found.truncation[left] > 4 * found.floor[left]]
+        best.offer(left, _refine(plain, times[left], target, top, atol), "filtered Fourier series")
+    directly(1)
+    return best.solution()
 
 
-class _Best:
+class Best:
     """The most accurate answer so far for each time."""
 
     def __init__(self, size: int, atol: float) -> None:
         self.value, self.error = np.full(size, np.nan), np.full(size, np.inf)
-        self.methods: dict[str, None] = {}
+        self.methods = np.full(size, "", dtype=object)
         self._atol = atol
 
     def allowed(self) -> Array:
-        return np.fmax(_GOAL * scale(self.value), self._atol)
+        return np.fmax(GOAL * scale(np.where(np.isinf(self.value), 0, self.value)), self._atol)
 
     def unfinished(self) -> Array:
-        return np.flatnonzero(self.error > self.allowed())
+        # A method that aimed at the goal may fall a little short, and still keep the promise.
+        return np.flatnonzero(self.error > 5 * self.allowed())
 
-    def refine(self, where: Array, found: Estimate, method: str) -> None:
-        """Offer answers that rest on more assumptions, if they agree with those in hand."""
-        gap = np.abs(found.value - self.value[where])
-        found.floor[~(gap <= 3 * self.error[where] + found.floor + found.truncation)] = np.inf
-        self.offer(where, found, method)
+    def known(self) -> Array:
+        """The values whose size, at least, is known. The others are NaN."""
+        return np.where(self.error < self.value, self.value, np.nan)
 
     def offer(self, where: Array, found: Estimate, method: str) -> None:
-        error = found.truncation + found.floor
-        better = (error < self.error[where]) | np.isnan(self.value[where])
-        if better.any():
-            self.value[where[better]], self.error[where[better]] = (
-                found.value[better],
-                error[better],
-            )
-            self.methods[method] = None
+        self.take(where, Solution(found.value, found.truncation + found.floor, method))
+
+    def take(self, where: Array, found: Solution) -> None:
+        """Keep what improves on the answers for the times `where`."""
+        better = (found.error < self.error[where]) | np.isnan(self.value[where])
+        where = where[better]
+        self.value[where], self.error[where] = found.value[better], found.error[better]
+        self.methods[where] = found.method
+
+    def solution(self) -> Solution:
+        method = "; ".join(filter(None, dict.fromkeys(self.methods)))
+        return Solution(np.maximum(self.value, 0), self.error, method)
 
 
 def _refine(
@@ -151,8 +132,7 @@ def _refine(
     times: Array,
     target: Target,
     top_level: int,
-    atol: float | Array,
-    rtol: float = _GOAL,
+    atol: float,
     sigma: Array | None = None,
 ) -> Estimate:
     """Double the terms for each time until more would not help, or `top_level` is reached."""
@@ -168,28 +148,28 @@ def _refine(
     else:
         band, period = np.arange(len(times)), PERIODS * times
     # A slow series sees nothing of a fast oscillation, and would report that it had converged.
-    frequency = np.zeros(len(times))
-    for length, fading in target.cycles:
-        ringing = fading * times > -30
-        frequency[ringing] = np.maximum(frequency[ringing], 2 * np.pi / length)
+    surviving = target.ringing.left(times)
+    frequency = np.where(surviving > FADED, target.ringing.frequencies, 0).max(axis=1, initial=0)
     needed = fourier.level_for(frequency, period[band])
-    level = np.where(needed <= target.top_level, needed, 0)
+    level = np.where(needed <= top_level, needed, 0)
     pending = np.ones(len(times), dtype=bool)
     while pending.any():
         current = int(level[pending].min())
         now = pending & (level == current)
         out[:, now] = fourier.fourier_sum(transform, times[now], band[now], period, sigma, current)
         value, truncation, floor = out
-        wanted = np.maximum(rtol * scale(value), atol)
+        wanted = np.maximum(GOAL * scale(value), atol)
         pending &= ~now | ((truncation + floor > wanted) & (truncation > 4 * floor))
-        pending &= ~now | (current < top_level)
+        pending &= ~now | ((current < top_level) & (needed <= top_level))
         level[now] += 1
-    unseen = needed > target.top_level
-    if unseen.any():
-        slowest = max(fading for _, fading in target.cycles)
-        # No harmonic is more than twice the mean, and the k-th fades k² times as fast as the first.
-        faded = np.maximum(-slowest * times[unseen], 1e-12)
-        out[1, unseen] += 2 * np.abs(out[0, unseen]) * np.exp(-faded) * (1 + faded**-0.5)
+    if (unseen := needed > top_level).any():
+        beyond = fourier.level_for(target.ringing.frequencies, period[band[unseen], None]) > 0
+        # Each harmonic is at most twice the mean. If many can be left, nothing bounds their sum.
+        share = 1e4 * (surviving[unseen] * beyond).max(axis=1)
+        # A function that never falls cannot stray from its blurred self by more than its rise.
+        rise = 50 * period[band[unseen]] / fourier.TERMS / times[unseen]
+        bound = np.abs(out[0, unseen]) * np.minimum(share, rise if target.is_rising else np.inf)
+        out[1, unseen] += np.where((share < 0.01) | target.is_rising, bound, np.inf)
     return Estimate(*out)
 
 
@@ -207,39 +187,6 @@ def _saddle(transform: Transform, times: Array) -> Array:
         )
     error[~(sizes[:, lines] > 1e-280) | np.isnan(error)] = np.inf
     return ladder[np.arange(len(times)), lines[error.argmin(axis=1)]]
-
-
-def _split(target: Target, order: int, times: Array, allowed: Array) -> Estimate:
-    """Invert each kinked term from its own starting time, and then the smooth remainder."""
-    splitting = Splitting(target.delays, order, times.max())
-    since = times[:, None] - splitting.starts
-    # A function is taken to be right-continuous, so a term counts from the instant that it starts.
-    begun = since > -1e-15 * times[:, None]
-    since = np.where(since > 1e-15 * times[:, None], since, 1e-40 * times.max())
-    elapsed, where = np.unique(since[begun], return_inverse=True)
-    tolerance = float(allowed.min()) / splitting.gain / 4
-    top = min(target.top_level, 4)
-    total = np.zeros((3, len(times)))
-    for constants, weights in zip(splitting.constants, splitting.weights.T, strict=True):
-        found = _refine(
-            lambda s, z=constants: target.transform(s, z),  # type: ignore[misc]
-            *(elapsed, target, top, tolerance, 0.0),
-        )
-        terms = np.zeros((3, *since.shape))
-        # A term that broke down keeps a huge error, which a weight of zero can still cancel.
-        terms[:, begun] = np.nan_to_num(np.array(found), posinf=1e200)[:, where]
-        total += [terms[0] @ weights, *(terms[1:] @ np.abs(weights))]
-
-    def remainder(s: Array) -> tuple[Array, Array]:
-        value, size = target.transform(s, {})
-        factors = np.exp(-np.outer(s, splitting.starts)) @ splitting.weights
-        for constants, factor in zip(splitting.constants, factors.T, strict=True):
-            part, bulk = target.transform(s, constants)
-            value, size = value - factor * part, size + np.abs(factor) * bulk
-        return value, size
-
-    top = max(target.top_level - len(splitting.starts).bit_length(), 0)
-    return Estimate(*(total + _refine(remainder, times, target, top, allowed / 2, 0.0)))
 
 
 def decay_rate(converges: Callable[[Array], Array], bound: float) -> float:
@@ -271,7 +218,7 @@ def invert_probability(
     takes times and an absolute tolerance.
     """
     if starts_large:
-        found = complement(times, _GOAL / 10)
+        found = complement(times, GOAL / 10)
         value = 1 - found.value
         again = ~(scale(value) > 0.5)
     else:

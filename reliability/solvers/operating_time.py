@@ -22,7 +22,6 @@ from scipy import special
 
 from reliability._checks import Array
 from reliability.distributions import Distribution, Gamma, panels
-from reliability.distributions.base import Delays
 from reliability.solvers.counts import Counts
 
 _CIRCLE = 0.01 * np.exp(2j * np.pi * np.arange(8) / 8)  # interpolation errs by 0.01⁸
@@ -48,20 +47,16 @@ class ByStages:
         self._lives = lives
         self.terms = math.prod(life._phase_count for life in lives[:-1])
 
-    def __call__(
-        self, s: Array, p: Array, repairs: Sequence[Repair], delays: Delays
-    ) -> tuple[Array, Array]:
-        return self._guarded(s, p, list(repairs), delays, 0)
+    def __call__(self, s: Array, p: Array, repairs: Sequence[Repair]) -> tuple[Array, Array]:
+        return self._guarded(s, p, list(repairs), 0)
 
-    def _guarded(
-        self, s: Array, p: Array, repairs: list[Repair], delays: Delays, unit: int
-    ) -> tuple[Array, Array]:
+    def _guarded(self, s: Array, p: Array, repairs: list[Repair], unit: int) -> tuple[Array, Array]:
         """The sum over roots, interpolated from a circle where a unit's z is small.
 
         The terms cancel as z goes to zero, although their sum is a power series in z.
         """
         if unit == len(self._lives) - 1 or self.terms * 8**unit > 100:
-            return self._sum(s, p, repairs, delays)
+            return self._sum(s, p, repairs)
         z, count = repairs[unit][0], len(_CIRCLE)
         small = np.abs(z) < _CIRCLE[0].real / 2
         rows = np.r_[np.flatnonzero(~small), np.repeat(np.flatnonzero(small), count)]
@@ -70,7 +65,7 @@ class ByStages:
         moved[unit] = np.r_[z[~small], around], np.r_[repairs[unit][1][~small], 1 - around]
         ratios = z[small, None] / _CIRCLE
         weights = (1 - ratios**count) / (1 - ratios) / count
-        values, sizes = self._guarded(s[rows], p[rows], moved, delays, unit + 1)
+        values, sizes = self._guarded(s[rows], p[rows], moved, unit + 1)
         results = []
         for found, shares in ((values, weights), (sizes, np.abs(weights))):
             results.append(np.empty((len(found), len(z)), dtype=found.dtype))
@@ -80,9 +75,7 @@ class ByStages:
             )
         return results[0], results[1]
 
-    def _sum(
-        self, s: Array, p: Array, repairs: list[Repair], delays: Delays
-    ) -> tuple[Array, Array]:
+    def _sum(self, s: Array, p: Array, repairs: list[Repair]) -> tuple[Array, Array]:
         count = len(self._lives)
         arguments, weights = p[:, None], np.ones((count + 1, len(p), 1))
         for unit, life in enumerate(self._lives[:-1]):
@@ -91,16 +84,7 @@ class ByStages:
             factors = np.stack([failing if row == unit + 1 else alive for row in range(count + 1)])
             arguments = (arguments[:, :, None] + shifts[:, None]).reshape(len(p), -1)
             weights = (weights[..., None] * factors[:, :, None]).reshape(count + 1, len(p), -1)
-        last, flat = self._lives[-1], arguments.ravel()
-        if any(piece.delay in delays for piece in last._pieces):
-            # Only the part e^{-sd} of a life's factor e^{-pd} is a delay in calendar time.
-            excess = (arguments - s[:, None]).ravel()
-            parts = last._from_pieces(
-                flat,
-                lambda d: delays[d] * np.exp(-excess * d) if d in delays else np.exp(-flat * d),
-            )
-        else:
-            parts = last._transforms(flat)
+        parts = self._lives[-1]._transforms(arguments.ravel())
         ending, complement = (part.reshape(arguments.shape) for part in parts)
         renewal = 1 / (complement + ending * repairs[-1][1][:, None])
         terms = weights * (complement / arguments * renewal)
@@ -171,9 +155,7 @@ class ByCounts:
         work = len(nodes) * sum(count.size + 150 for count in counts)
         self.top_level = int(np.clip(math.log2(2e7 / work), 1, 5))
 
-    def __call__(
-        self, s: Array, p: Array, repairs: Sequence[Repair], delays: Delays
-    ) -> tuple[Array, Array]:
+    def __call__(self, s: Array, p: Array, repairs: Sequence[Repair]) -> tuple[Array, Array]:
         out = np.empty((len(self._head), len(p)), dtype=complex)
         sizes = np.empty(out.shape)
         order = np.argsort(s.real, kind="stable")

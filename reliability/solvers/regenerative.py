@@ -1,139 +1,18 @@
-r"""The supplementary-variable method, for any process with at most one activity at a time.
+"""Every index of a Markov regenerative process, from the kernels that `embedded` supplies."""
 
-The process starts afresh whenever an activity begins, or none is running. Let K(s) be the
-transform of the passage from one such instant to the next, and E(s) that of the time spent in
-each state meanwhile (see `activity`). The boundary conditions of the method then read
-
-    b = α + b K,   and   P*(s) = b E = α (I - K)⁻¹ E.
-
-A row of I - K adds up to s times the same row of E. Using that sum for the diagonal, as GTH
-elimination does, avoids the cancellation in 1 - g*(s) that ruins the long run and rare failures.
-"""
-
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
 
 import numpy as np
 
 from reliability._checks import Array
-from reliability._linear import absorb
 from reliability.accuracy import Solution, limits
-from reliability.distributions.base import Delays
-from reliability.solvers.activity import ActivityKernel
-from reliability.solvers.base import Curve
-from reliability.solvers.inversion import Target, decay_rate, invert, top_level_for
-from reliability.solvers.long_run import LongRun, long_run, mean_time_to_leak, reachable
+from reliability.solvers.base import INTEGRALS, Curve
+from reliability.solvers.embedded import Embedded
+from reliability.solvers.inversion import Target, invert, top_level_for
+from reliability.solvers.long_run import LongRun, long_run, mean_time_to_leak
 from reliability.solvers.process import Graph, Process
-from reliability.solvers.transformed import INTEGRALS, TransformSolver
-
-
-class _Group(NamedTuple):
-    kernel: ActivityKernel
-    states: list[int]
-    rows: list[int]  # of K, for the states in which the activity can begin
-
-
-class _Step(NamedTuple):
-    """From each state in which the process starts afresh, at each s."""
-
-    passage: Array  # K
-    stay: Array  # E
-    failures: Array
-
-
-class _Embedded:
-    """The process seen at the instants when it starts afresh, on the states in the mask `keep`."""
-
-    def __init__(self, process: Process, keep: Array) -> None:
-        size = len(process.states)
-        self.up, self.leaky = np.array(process.up), not keep.all()
-        carrying, self.breaking, self.finishing = np.zeros((3, size, size))
-        for i, j, rate in process.transitions():
-            if i in process.activities and (i, j) in process.carried and keep[j]:
-                carrying[i, j] += rate * (i != j)
-            else:
-                self.breaking[i, j] += rate
-        for i, activity in process.activities.items():
-            self.finishing[i, list(activity.then)] = list(activity.then.values())
-        self.failure_rates = self.up * ((carrying + self.breaking) @ ~self.up)
-        self.failure_chances = self.up * (self.finishing @ ~self.up)
-
-        start = process.starting_vector() * keep
-        links = (carrying + self.breaking + self.finishing) * np.outer(keep, keep)
-        self.live = reachable(Graph.from_matrix(links), start > 0)
-        renewing = (self.breaking + self.finishing)[self.live].any(axis=0)
-        untimed = ~np.isin(np.arange(size), list(process.activities))
-        self.entries = np.flatnonzero(self.live & (renewing | untimed | (start > 0)))
-        self.initial = start[self.entries]
-        row = {state: i for i, state in enumerate(self.entries.tolist())}
-        self.groups = []
-        for states in process.groups(np.flatnonzero(self.live).tolist()):
-            timed = process.activities.get(states[0])
-            kernel = ActivityKernel(
-                timed.law if timed else None,
-                carrying[np.ix_(states, states)],
-                self.breaking[states].sum(axis=1),
-                [i for i, state in enumerate(states) if state in row],
-            )
-            self.groups.append(_Group(kernel, states, [row[i] for i in states if i in row]))
-        self.laws = [group.kernel.law for group in self.groups if group.kernel.law is not None]
-
-    def step(self, s: Array, delays: Delays) -> _Step:
-        shape = len(s), len(self.entries)
-        passage = np.zeros((*shape, len(self.entries)), dtype=s.dtype)
-        stay, failures = np.zeros((*shape, len(self.up)), s.dtype), np.zeros(shape, s.dtype)
-        for kernel, states, rows in self.groups:
-            ending, spent = (part.reshape(-1, len(states)) for part in kernel(s, delays))
-            onward = np.array(states)[:, None], self.entries
-            flow = ending @ self.finishing[onward] + spent @ self.breaking[onward]
-            failing = ending @ self.failure_chances[states] + spent @ self.failure_rates[states]
-            passage[:, rows] = flow.reshape(len(s), len(rows), -1)
-            failures[:, rows] = failing.reshape(len(s), -1)
-            stay[:, np.array(rows)[:, None], states] = spent.reshape(len(s), len(rows), -1)
-        return _Step(passage, stay, failures)
-
-    def transform(self, s: Array, delays: Delays, weights: Array | None) -> Array:
-        """The transform of Σ weights × state probabilities or, with none, of the failure rate."""
-        parts = []
-        for block in np.array_split(s, 1 + len(s) * len(self.entries) * len(self.up) // 2_000_000):
-            passage, stay, failures = self.step(block, delays)
-            leaks = block[:, None] * stay.sum(axis=2) + self.leaky * failures
-            rewards = failures if weights is None else stay @ weights
-            parts.append(absorb(passage, leaks, rewards[:, :, None])[:, :, 0] @ self.initial)
-        return np.concatenate(parts)
-
-    @cached_property
-    def at_zero(self) -> _Step:
-        """Probabilities and mean times. A state that is never left counts as one unit of time."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            passage, stay, failures = (part[0] for part in self.step(np.zeros(1), {}))
-        for_ever = np.isinf(stay).any(axis=1)
-        passage[for_ever], failures[for_ever], stay[np.isinf(stay)] = 0, 0, 1
-        return _Step(passage, stay, failures)
-
-    @cached_property
-    def cycles(self) -> list[tuple[float, float]]:
-        """Periods at which activities that follow one another could make the indices ring."""
-        means = [law.mean for law in self.laws if law.mean and law.cv < 0.7]
-        if not means:
-            return []
-        periods = np.geomspace(min(means), 2 * sum(means), 6)
-        passage = np.abs(self.step(1e-9 / periods + 2j * np.pi / periods, {}).passage)
-        kept = np.maximum(np.abs(np.linalg.eigvals(passage)).max(axis=1), 1e-300)
-        return list(zip(periods, np.log(kept) / np.minimum(periods, max(means)), strict=True))
-
-    @cached_property
-    def decay(self) -> float:
-        """The rate at which the probability of not yet having failed falls in the end."""
-
-        def converges(s: Array) -> Array:
-            pivots = np.empty((len(s), len(self.entries)))
-            passage, stay, failures = self.step(s, {})
-            absorb(passage, s[:, None] * stay.sum(axis=2) + failures, failures[:, :, None], pivots)
-            return pivots.min(axis=1) > 0
-
-        bound = min(group.kernel.abscissa for group in self.groups)
-        return decay_rate(converges, bound * (1 - 1e-9)) if bound else 0.0
+from reliability.solvers.time_domain import Problem
+from reliability.solvers.transformed import TransformSolver, power_of_time
 
 
 class RegenerativeSolver(TransformSolver):
@@ -143,21 +22,25 @@ class RegenerativeSolver(TransformSolver):
         self._process, self.size = process, len(process.states)
         what = f"The model has {self.size:,} states and an activity that is not exponential"
         limits.enforce("activity_states", self.size, what, "Use simulate() or a phase-type law")
+        for timed in process.activities.values():
+            timed.law._require_numbers()
         self._up = np.array(process.up)
         self._start = process.starting_vector()
 
     @cached_property
-    def _whole(self) -> _Embedded:
-        return _Embedded(self._process, np.ones(self.size, dtype=bool))
+    def _whole(self) -> Embedded:
+        return Embedded(self._process, np.ones(self.size, dtype=bool))
 
     @cached_property
-    def _until_failure(self) -> _Embedded:
-        return _Embedded(self._process, self._up)
+    def _until_failure(self) -> Embedded:
+        return Embedded(self._process, self._up)
 
     def _weights(self, quantity: Curve | int) -> Array:
         if isinstance(quantity, int):
             return 1.0 * (np.arange(self.size) == quantity)
-        return 1.0 * (~self._up if quantity.startswith("un") else self._up)
+        return 1.0 * (
+            self._up if quantity in ("reliability", "availability", "uptime") else ~self._up
+        )
 
     @cached_property
     def _earliest(self) -> Array:
@@ -202,18 +85,28 @@ class RegenerativeSolver(TransformSolver):
         weights = None if counting else self._weights(quantity)
         already = self._start[~self._up].sum() if quantity == "unreliability" else 0.0
 
-        def transform(s: Array, delays: Delays) -> tuple[Array, Array]:
-            value = embedded.transform(s, delays, weights)
-            if quantity in INTEGRALS or quantity == "unreliability":
-                value = (value + already) / s
+        integrate = quantity in INTEGRALS or quantity == "unreliability"
+        if found := embedded.by_epochs(weights, integrate, times, limits.convolution_work):
+            return Solution(found.value + already, found.error, found.method)
+
+        def transform(s: Array) -> tuple[Array, Array]:
+            value = embedded.transform(s, weights)
+            value = (value + already) / s if integrate else value
             return value, np.abs(value)
 
-        delays = [piece.delay for law in embedded.laws for piece in law._pieces]
+        solve = partial(embedded.by_convolution, weights, integrate)
+        directly = Problem(
+            lambda resolution, at: already + solve(resolution, at),
+            embedded.laws,
+            embedded.fastest,
+            power_of_time(quantity),
+        )
         decay = (lambda: embedded.decay) if quantity == "reliability" else None
         top_level = min(
-            top_level_for(embedded.laws), 8 if self.size <= 6 else 6 if self.size <= 25 else 3
+            top_level_for(embedded.laws), 8 if self.size <= 6 else 6 if self.size <= 25 else 4
         )
-        return invert(Target(transform, delays, embedded.cycles, decay, top_level), times, atol)
+        target = Target(transform, embedded.ringing, directly, top_level, integrate, decay)
+        return invert(target, times, atol)
 
     def mttf(self) -> Solution:
         embedded = self._until_failure

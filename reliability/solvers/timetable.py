@@ -9,6 +9,7 @@ class Moment(NamedTuple):
     """The system at one instant."""
 
     uptime: float
+    downtime: float
     failures: int
     in_repair: int | None
     is_failing: bool
@@ -38,4 +39,4 @@ def consult(lives: Sequence[float], repairs: Sequence[float], t: float) -> Momen
             down += (begun - 1) * repair + min(since, repair)
             is_failing |= since == 0
             in_repair = unit if since < repair else in_repair
-    return Moment(float(now - down), failures, in_repair, is_failing)
+    return Moment(float(now - down), float(down), failures, in_repair, is_failing)

@@ -17,8 +17,11 @@ _COMPLEMENTS: dict[Curve, Curve] = {
     "availability": "unavailability",
     "unavailability": "availability",
 }
-#: Each integral, and the rate that it integrates.
-INTEGRALS: dict[Curve, Curve] = {"uptime": "availability", "expected_failures": "failure_frequency"}
+
+
+def power_of_time(quantity: Curve | int) -> int:
+    """In the quantity's dimension."""
+    return (quantity in ("uptime", "downtime")) - (quantity == "failure_frequency")
 
 
 class TransformSolver(ABC):

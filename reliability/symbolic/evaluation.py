@@ -1,7 +1,16 @@
-"""Put a model's own numbers and laws into a SymPy expression."""
+"""Put a model's own numbers and laws into a SymPy expression, with as many digits as it needs.
+
+A formula for a reliable system subtracts numbers that agree to dozens of digits. More digits in
+the arithmetic are not enough, because a law's transform is known only to sixteen. So that is
+disturbed, to see whether the result minds. If it does, the law is replaced by a quadrature rule:
+a law with finitely many values, whose transform is exact to any precision. The subtractions are
+then exact too, and what is left is the rule's small *relative* error.
+"""
 
 import math
-from functools import cache
+import random
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 import mpmath
@@ -9,10 +18,19 @@ import numpy as np
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from reliability.distributions import Distribution
+from reliability import accuracy
+from reliability._checks import Array
+from reliability.distributions import Distribution, panels
+from reliability.distributions.adapters import Delayed
+from reliability.distributions.bounded import Atomic
 from reliability.distributions.quadrature import Quadrature
 
-_DIGITS = 60
+#: Gives the derivative of some order of a law's transform, at a point.
+Transform = Callable[[Distribution, Any, int], Any]
+
+_DIGITS = 60, 120, 300, 1000, 3000
+_DISTURBANCE = 1e-13  # more than the error of a transform in floating point
+_CUTS = 1, 2, 4, 8  # of each panel of a quadrature rule, in turn
 
 
 def evaluate(expression: Any, values: dict[Any, Any], laws: dict[Any, Distribution]) -> Any:
@@ -20,13 +38,53 @@ def evaluate(expression: Any, values: dict[Any, Any], laws: dict[Any, Distributi
     expression = sp.sympify(expression)
     if unknown := expression.free_symbols - values.keys():
         raise ValueError(f"there is no value for {', '.join(sorted(map(str, unknown)))}")
-    with mpmath.workdps(_DIGITS):
-        numbers = {symbol: mpmath.mpmathify(value) for symbol, value in values.items()}
-        result = complex(_value(expression, numbers, laws))
+    value = partial(_precisely, expression, values, laws)
+    in_floats = cache(_in_floats)
+    result, error = value(partial(_disturbed, in_floats, 0))
+    if any(call.func in laws for call in expression.atoms(AppliedUndef)):
+        error += max(abs(value(partial(_disturbed, in_floats, k))[0] - result) for k in (1, 2))
+        previous = complex(math.nan)
+        for cuts in _CUTS:
+            if error <= accuracy.GOAL * abs(result):
+                break
+            found, rounding = value(partial(_by_rule, cache(partial(_rule, cuts=cuts))))
+            if (gap := abs(found - previous) + rounding) < error:
+                result, error = found, gap
+            previous = found
+    if not error <= accuracy.TOLERANCE * abs(result) and math.isfinite(abs(result)):
+        accuracy.warn(
+            f"the formula's terms cancel, and its value has an estimated error of {error:.1e}; "
+            "the model's own methods do not subtract"
+        )
     return result if any(isinstance(value, complex) for value in values.values()) else result.real
 
 
-def _value(expression: Any, numbers: dict[Any, Any], laws: dict[Any, Distribution]) -> Any:
+def _precisely(
+    expression: Any, values: dict[Any, Any], laws: dict[Any, Distribution], transform: Transform
+) -> tuple[complex, float]:
+    """The value at the first precision that more digits do not change, and its error."""
+    previous = gap = math.inf
+    for digits in _DIGITS:
+        with mpmath.workdps(digits):
+            numbers = {symbol: mpmath.mpmathify(value) for symbol, value in values.items()}
+            try:
+                found = _value(expression, numbers, laws, transform)
+            except ZeroDivisionError:  # terms that cancelled to nothing, or a true pole
+                continue
+            if not mpmath.isfinite(found):
+                return complex(found), 0.0
+            # A sum that has lost every digit can be exactly zero at two precisions.
+            gap, previous = float(abs(found - previous)), found
+            if gap <= 1e-15 * abs(found) and (found or digits > 300):
+                break
+    if previous == math.inf:
+        raise ValueError("the formula divides by zero at these values; take its limit first")
+    return complex(previous), gap
+
+
+def _value(
+    expression: Any, numbers: dict[Any, Any], laws: dict[Any, Distribution], transform: Transform
+) -> Any:
     @cache
     def walk(part: Any) -> Any:
         if part.is_Symbol:
@@ -35,11 +93,11 @@ def _value(expression: Any, numbers: dict[Any, Any], laws: dict[Any, Distributio
             return part._to_mpmath(mpmath.mp.prec)
         if isinstance(part, sp.Subs):
             inner = dict(zip(part.variables, map(walk, part.point), strict=True))
-            return _value(part.expr, numbers | inner, laws)
+            return _value(part.expr, numbers | inner, laws, transform)
         call = part.expr if isinstance(part, sp.Derivative) else part
         if call.func in laws:
             order = getattr(part, "derivative_count", 0)
-            return _derivative(laws[call.func], walk(call.args[0]), int(order))
+            return transform(laws[call.func], walk(call.args[0]), int(order))
         operations = {sp.Add: mpmath.fsum, sp.Mul: math.prod}
         if part.func in operations:
             return operations[part.func](map(walk, part.args))
@@ -53,13 +111,54 @@ def _value(expression: Any, numbers: dict[Any, Any], laws: dict[Any, Distributio
     return walk(expression)
 
 
-def _derivative(law: Distribution, at: Any, order: int) -> Any:
-    s = complex(at)
+def _in_floats(law: Distribution, s: complex, order: int) -> tuple[complex, bool]:
+    """A derivative of the transform; and whether it is only the remainder after 1 - s × mean."""
     point = s if s.imag else s.real
     if order:
+        if s.real < 0:
+            raise ValueError(f"s must not be negative in a derivative of a transform; got {point}")
         weighted = Quadrature(law, lambda x: np.minimum(x, 1e250 ** (1 / order))[:, None] ** order)
-        return mpmath.mpmathify((-1) ** order * weighted(np.array([point]))[0].item())
+        return (-1) ** order * weighted(np.array([point]))[0].item(), False
     if abs(s) * law.mean > 0.1:
-        return mpmath.mpmathify(law.laplace(point))
+        return law.laplace(point), False
+    return law.laplace_remainder(point), True
+
+
+def _disturbed(in_floats: Any, trial: int, law: Distribution, at: Any, order: int) -> Any:
+    found, is_remainder = in_floats(law, complex(at), order)
+    noise = random.Random(f"{trial} {law.mean} {mpmath.nstr(at, 40)} {order}").uniform(-2, 2)
+    found = mpmath.mpmathify(found) * (1 + mpmath.mpf(noise * _DISTURBANCE * bool(trial)))
     # Formulas subtract 1, and then s × mean, from g(s). Both must cancel exactly.
-    return 1 - at / (1 / law.mean) + law.laplace_remainder(point)
+    return 1 - at / (1 / law.mean) + found if is_remainder else found
+
+
+def _by_rule(rule: Any, law: Distribution, at: Any, order: int) -> Any:
+    points, chances = (list(map(mpmath.mpf, part.tolist())) for part in rule(law))
+    total = mpmath.fsum(chances)
+    stretch = total / mpmath.fdot(points, chances) / (1 / law.mean)  # to the symbol's own mean
+    points = [x * stretch for x in points]
+    reach = 10 * mpmath.mp.dps  # past which a term is lost in any case
+    waves = [(-x) ** order * mpmath.exp(-at * x) if (at * x).real < reach else 0 for x in points]
+    return mpmath.fdot(waves, chances) / total
+
+
+def _rule(law: Distribution, cuts: int) -> tuple[Array, Array]:
+    """Points and chances that stand for the law, with each of its panels cut in so many."""
+    if isinstance(law, Atomic):
+        return law._points, law._chances
+    if isinstance(law, Delayed):
+        points, chances = _rule(law.law, cuts)
+        return law.delay + points, chances
+    first, end = law._typical * 2.0**-60, law._reach
+    edges = np.r_[first * 4.0 ** np.arange(math.log2(end / first) / 2), law._breaks, law._landmarks]
+    edges = np.unique(np.r_[edges, end].clip(first, end))
+    left, right, _ = panels.resolve(lambda x: law._density(x)[:, None], edges, 1e-110)
+    ends = left[:, None] + np.outer(right - left, np.linspace(0, 1, cuts + 1))
+    left, right = ends[:, :-1].ravel(), ends[:, 1:].ravel()
+    points = panels.nodes(left, right).ravel()
+    chances = law._density(points) * np.outer((right - left) / 2, panels.WEIGHTS).ravel()
+    # One point stands for all that is below the panels, and one for the mean that is beyond them.
+    far = 1e10 * end
+    points = np.r_[first / 2, points, far]
+    chances = np.r_[law._cdf(np.array([first])), chances, law._mean_beyond_reach / far]
+    return points[chances > 0], chances[chances > 0]

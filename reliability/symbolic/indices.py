@@ -71,8 +71,11 @@ class Symbolic(ABC):
 
     def interval_availability(self) -> Any:
         """The transform of (1/t) ∫ A, which is the integral of A*(p)/p from s to infinity."""
-        p = sp.Symbol("p", positive=True)
-        return sp.Integral((self.availability() / self.s).subs(self.s, p), (p, self.s, sp.oo))
+        return self._averaged(self.availability())
+
+    def interval_unavailability(self) -> Any:
+        """The same for the unavailability."""
+        return self._averaged(self.unavailability())
 
     def failure_frequency(self) -> Any:
         """W*(s)."""
@@ -124,6 +127,10 @@ class Symbolic(ABC):
         if s is not None:
             values[self.s] = _checks.array("s", s, signed=True, kinds="iufc").item()
         return evaluate(expression, values, self._notation.laws)
+
+    def _averaged(self, transform: Any) -> Any:
+        p = sp.Symbol("p", positive=True)
+        return sp.Integral((transform / self.s).subs(self.s, p), (p, self.s, sp.oo))
 
     def _tidy(self, expression: Any) -> Any:
         return tidy(expression)

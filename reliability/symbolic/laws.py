@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
-from reliability._checks import Array, symbols_allowed
+from reliability._checks import Array, is_symbolic, symbols_allowed
 from reliability.distributions import Distribution, Exponential, Gamma, Lognormal, Weibull
 from reliability.distributions.bounded import Atomic
 
@@ -84,7 +84,7 @@ class Notation:
 
     def law(self, parameter: str, law: Distribution, transform: str, rate: str) -> Distribution:
         """An exponential law with a symbol for its rate, or an unknown law with mean 1 / rate."""
-        if law.mean == 0:
+        if law.mean == 0 or is_symbolic(law.mean):
             return law
         if isinstance(law, Exponential):
             symbol = self.number(parameter, rate, law.rate)

@@ -49,16 +49,16 @@ function chainScalar(chain, index) {
 
 function chainCurve(whole, index, times, points) {
   const chain = index.endsWith("reliability") ? untilFailure(whole) : whole;
-  const reward = index.includes("failure") ? chain.failing : chain.up.map((u) => (index.startsWith("un") ? 1 - u : u));
+  const reward = index.includes("failure") ? chain.failing : chain.up.map((u) => (/^(interval_)?un/.test(index) ? 1 - u : u));
   const step = times[times.length - 1] / points;
   const { rates, totals } = transient(chain.up.length, chain.edges, chain.initial, Float64Array.from(reward), step, points);
-  if (index === "interval_availability") return totals.map((total, k) => (k ? total / (k * step) : rates[0]));
+  if (index.startsWith("interval")) return totals.map((total, k) => (k ? total / (k * step) : rates[0]));
   return (index === "expected_failures" ? totals : rates).slice(-times.length);
 }
 
 // The exported transform of any kind of availability is that of the unavailability.
 function invertedCurve(node, index, times, startsDown, line, isLog) {
-  const averaged = index === "interval_availability", flipped = averaged || index === "availability";
+  const averaged = index.startsWith("interval"), flipped = /^(interval_)?availability/.test(index);
   const transform = (key, s) => (averaged ? combine("/", line(key, s)(node), s) : line(key, s)(node));
   const { values, errors } = invert(transform, times, (t, value, largest) => {
     if (flipped) return 1e-7 * (averaged ? t : 1);

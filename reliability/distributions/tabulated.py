@@ -1,0 +1,148 @@
+"""Both tails and the moments of a law, from its density alone.
+
+A library often finds the survival as one minus the distribution function, which loses a heavy
+tail, and a moment by a quadrature that gives up before the tail ends. The density has neither
+fault. It is tabulated here on panels that are halved until each holds a polynomial, and is added
+up from whichever end is nearer. Where floats run out, the tail is continued as a power of x.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from reliability._checks import Array
+from reliability.distributions import panels
+
+_MOST_PANELS = 20_000  # a noisy density would be halved for ever
+_SMALLEST = 1e-280  # a density below this is too near underflow to be tabulated
+_BREAK = 1e-5  # a panel that had to be this narrow, beside its place, holds a break
+_AT_ENDS = legendre.legvander(np.array([-1.0, 1.0]), panels.ORDER - 1) @ panels.TO_LEGENDRE
+
+
+class Tabulated:
+    """The law with this `density` on (0, `end`), whose median is about `middle`.
+
+    `cdf` need be accurate only in absolute terms. It shows where the nodes have missed some mass.
+
+    Attributes
+    ----------
+    breaks
+        Where the density is not smooth.
+    peaks
+        The ends, widths and masses of the panels on which it varies much faster than x does.
+    error
+        By how much the probabilities fail to add up to one.
+    """
+
+    def __init__(
+        self,
+        density: Callable[[Array], Array],
+        cdf: Callable[[Array], Array],
+        middle: float,
+        end: float,
+    ) -> None:
+        self._density, self._power = density, math.inf
+        edges = middle * 2.0 ** np.arange(-200, math.log2(1e290 / max(middle, 1)))
+        edges = np.r_[edges[edges < end], end] if end < edges[-1] else self._until_underflow(edges)
+        self._left, self._right, values = self._resolve(edges, cdf)
+        self._nodes = panels.nodes(self._left, self._right)
+        self._masses = values * np.outer((self._right - self._left) / 2, panels.WEIGHTS)
+        masses, last = self._masses.sum(axis=1), self._right[-1:]
+        self._beyond = float((last * density(last))[0] / self._power) if end > last[0] else 0.0
+        if end == last[0]:  # the density may be infinite there
+            close = self._left > end * (1 - 1e-3)
+            exact = cdf(self._right[close]) - cdf(self._left[close])
+            off = np.abs(exact - masses[close]) > 1e-15
+            self._masses[np.flatnonzero(close)[off]] = exact[off, None] * panels.WEIGHTS / 2
+            masses = self._masses.sum(axis=1)
+        self._below = np.cumsum(np.r_[cdf(edges[:1]), masses])
+        self._above = np.cumsum(np.r_[self._beyond, masses[::-1]])[::-1]
+        self.error = abs(self._below[-1] + self._beyond - 1)
+        self.breaks = self._find_breaks(values, end)
+        width = self._right - self._left
+        steep = (width < self._right / 8) & (masses > 1e-4) & (np.ptp(values, 1) > values.min(1))
+        self.peaks = self._right[steep], width[steep], masses[steep]
+
+    def cdf(self, t: Array) -> Array:
+        """P(X ≤ t), for a density that is finite at zero."""
+        place = np.searchsorted(self._left, t, side="right") - 1
+        first = place < 0
+        start = np.where(first, 0, self._left[place])
+        return np.where(first, 0, self._below[place]) + self._between(start, t)
+
+    def survival(self, t: Array) -> Array:
+        """P(X > t)."""
+        last = self._right[-1]
+        inside = np.minimum(t, last)
+        place = np.searchsorted(self._right, inside)
+        rest = self._above[place + 1] + self._between(inside, self._right[place])
+        return rest * (last / np.maximum(t, last)) ** self._power
+
+    def moment(self, order: int, beyond: float = 0.0) -> float:
+        """E[X ** order], or the part of it that lies `beyond` the edge of some panel."""
+        if self._power <= order + 1e-9:
+            return math.inf
+        keep = self._left >= beyond
+        with np.errstate(divide="ignore", over="ignore"):
+            logs = np.log(self._masses[keep]) + order * np.log(self._nodes[keep])
+            tail = np.log(self._beyond) + order * np.log(self._right[-1])
+            return float(np.exp(logs).sum() + np.exp(tail) / (1 - order / self._power))
+
+    def edge_after(self, t: float) -> float:
+        """The first edge of a panel that is at least t, or else the last."""
+        return float(self._right[min(np.searchsorted(self._right, t), len(self._right) - 1)])
+
+    def _between(self, start: Array, end: Array) -> Array:
+        values = self._density(panels.nodes(start, end).ravel()).reshape(-1, panels.ORDER)
+        return values @ panels.WEIGHTS * (end - start) / 2
+
+    def _until_underflow(self, edges: Array) -> Array:
+        """The edges up to the last with a usable density, beyond which S(x) ∝ x^-power."""
+        values = self._density(edges)
+        last = int(np.flatnonzero(values > _SMALLEST).max(initial=200))
+        if last > 230 and edges[last] * values[last] < 1e-30:  # it has faded, not been cut off
+            self._power = math.log2(values[last - 8] / values[last]) / 8 - 1
+            return edges[: last + 1]
+        return edges[: last + 2]
+
+    def _resolve(self, edges: Array, cdf: Callable[[Array], Array]) -> tuple[Array, Array, Array]:
+        left, right, done = edges[:-1], edges[1:], []
+        room = _MOST_PANELS
+        while left.size:
+            width = right - left
+            # A break can hide between the outermost node and the edge.
+            ends = np.nextafter([left, right], [right, left]).T
+            both = self._density(np.hstack([panels.nodes(left, right), ends]).ravel())
+            values, at_ends = np.split(both.reshape(len(left), -1), [panels.ORDER], axis=1)
+            with np.errstate(invalid="ignore", over="ignore"):
+                misfit = np.abs(values @ _AT_ENDS.T - at_ends).max(axis=1)
+                jitter = 2e-14 * np.ptp(values, axis=1) * np.minimum(right / width, 1e9)
+                largest = values.max(axis=1)
+                rough = ~(misfit <= 1e-12 * largest + jitter + _SMALLEST)
+            body = np.flatnonzero(
+                ~rough & (left > edges[0] * 2.0**160) & (left < edges[0] * 2.0**240)
+            )
+            missed = cdf(right[body]) - cdf(left[body])
+            missed -= values[body] @ panels.WEIGHTS * width[body] / 2
+            rough[body] = np.abs(missed) > 1e-7
+            rough &= (width > 1e-15 * right) & (room > 0)
+            room -= int(rough.sum())
+            done.append((left[~rough], right[~rough], np.nan_to_num(values[~rough], posinf=0)))
+            middle = (left + right)[rough] / 2
+            left, right = np.r_[left[rough], middle], np.r_[middle, right[rough]]
+        left, right, values = map(np.concatenate, zip(*done, strict=True))
+        order = np.argsort(left)
+        return left[order], right[order], values[order]
+
+    def _find_breaks(self, values: Array, end: float) -> list[float]:
+        """The narrowest panel of each run that closes in on one point."""
+        share = (self._right - self._left) / self._right
+        around = np.r_[np.inf, share, np.inf]
+        lowest = (share <= around[:-2]) & (share < around[2:]) & (share < _BREAK)
+        # The panels of a narrow law are all narrow; those at a break are far below their like.
+        windows = np.lib.stride_tricks.sliding_window_view(np.pad(share, 12, "edge"), 25)
+        lowest &= (windows.max(axis=1) > 200 * share) & (values.max(axis=1) > 1e-200)
+        found = {float(f"{x:.14g}") for x in self._right[lowest] if x < end * (1 - 1e-9)}
+        return sorted(found | ({end} if end < math.inf else set()))

@@ -1,0 +1,235 @@
+r"""The supplementary-variable method, for any process with at most one activity at a time.
+
+The process starts afresh whenever an activity begins, or none is running. Let K(s) be the
+transform of the passage from one such instant to the next, and E(s) that of the time spent in
+each state meanwhile (see `activity`). The boundary conditions of the method then read
+
+    b = α + b K,   and   P*(s) = b E = α (I - K)⁻¹ E.
+
+A row of I - K adds up to s times the same row of E. Using that sum for the diagonal, as GTH
+elimination does, avoids the cancellation in 1 - g*(s) that ruins the long run and rare failures.
+"""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from reliability._checks import Array
+from reliability._linear import absorb
+from reliability.accuracy import Solution
+from reliability.distributions.bounded import Atomic
+from reliability.solvers.activity import ActivityKernel
+from reliability.solvers.convolution import convolve, instant
+from reliability.solvers.epochs import Stage, follow_epochs
+from reliability.solvers.inversion import decay_rate
+from reliability.solvers.long_run import reachable
+from reliability.solvers.piecewise import Resolution
+from reliability.solvers.process import Graph, Process
+from reliability.solvers.renewal import Vector, solve_renewal
+from reliability.solvers.ringing import QUIET, Ringing, can_ring, fading, frequencies_for
+from reliability.solvers.time_domain import survival_of, weighted_law
+
+
+class _Group(NamedTuple):
+    kernel: ActivityKernel
+    states: list[int]
+    rows: list[int]  # of K, for the states in which the activity can begin
+
+
+class _Step(NamedTuple):
+    """From each state in which the process starts afresh, at each s."""
+
+    passage: Array  # K
+    stay: Array  # E
+    failures: Array
+
+
+class Embedded:
+    """The process seen at the instants when it starts afresh, on the states in the mask `keep`."""
+
+    def __init__(self, process: Process, keep: Array) -> None:
+        size = len(process.states)
+        self.up, self.leaky = np.array(process.up), not keep.all()
+        carrying, self.breaking, self.finishing = np.zeros((3, size, size))
+        for i, j, rate in process.transitions():
+            if i in process.activities and (i, j) in process.carried and keep[j]:
+                carrying[i, j] += rate * (i != j)
+            else:
+                self.breaking[i, j] += rate
+        for i, activity in process.activities.items():
+            self.finishing[i, list(activity.then)] = list(activity.then.values())
+        self.failure_rates = self.up * ((carrying + self.breaking) @ ~self.up)
+        self.failure_chances = self.up * (self.finishing @ ~self.up)
+
+        start = process.starting_vector() * keep
+        links = (carrying + self.breaking + self.finishing) * np.outer(keep, keep)
+        self.live = reachable(Graph.from_matrix(links), start > 0)
+        renewing = (self.breaking + self.finishing)[self.live].any(axis=0)
+        untimed = ~np.isin(np.arange(size), list(process.activities))
+        self.entries = np.flatnonzero(self.live & (renewing | untimed | (start > 0)))
+        self.initial = start[self.entries]
+        row = {state: i for i, state in enumerate(self.entries.tolist())}
+        self.groups = []
+        for states in process.groups(np.flatnonzero(self.live).tolist()):
+            timed = process.activities.get(states[0])
+            kernel = ActivityKernel(
+                timed.law if timed else None,
+                carrying[np.ix_(states, states)],
+                self.breaking[states].sum(axis=1),
+                [i for i, state in enumerate(states) if state in row],
+            )
+            self.groups.append(_Group(kernel, states, [row[i] for i in states if i in row]))
+        self._rates = (carrying + self.breaking).sum(axis=1)
+        self.laws = [group.kernel.law for group in self.groups if group.kernel.law is not None]
+
+    def step(self, s: Array) -> _Step:
+        shape = len(s), len(self.entries)
+        passage = np.zeros((*shape, len(self.entries)), dtype=s.dtype)
+        stay, failures = np.zeros((*shape, len(self.up)), s.dtype), np.zeros(shape, s.dtype)
+        for kernel, states, rows in self.groups:
+            ending, spent = (part.reshape(-1, len(states)) for part in kernel(s))
+            onward = np.array(states)[:, None], self.entries
+            flow = ending @ self.finishing[onward] + spent @ self.breaking[onward]
+            failing = ending @ self.failure_chances[states] + spent @ self.failure_rates[states]
+            passage[:, rows] = flow.reshape(len(s), len(rows), -1)
+            failures[:, rows] = failing.reshape(len(s), -1)
+            stay[:, np.array(rows)[:, None], states] = spent.reshape(len(s), len(rows), -1)
+        return _Step(passage, stay, failures)
+
+    def transform(self, s: Array, weights: Array | None) -> Array:
+        """The transform of Σ weights × state probabilities or, with none, of the failure rate."""
+        parts = []
+        for block in np.array_split(s, 1 + len(s) * len(self.entries) * len(self.up) // 2_000_000):
+            passage, stay, failures = self.step(block)
+            leaks = block[:, None] * stay.sum(axis=2) + self.leaky * failures
+            rewards = failures if weights is None else stay @ weights
+            parts.append(absorb(passage, leaks, rewards[:, :, None])[:, :, 0] @ self.initial)
+        return np.concatenate(parts)
+
+    @cached_property
+    def at_zero(self) -> _Step:
+        """Probabilities and mean times. A state that is never left counts as one unit of time."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            passage, stay, failures = (part[0] for part in self.step(np.zeros(1)))
+        for_ever = np.isinf(stay).any(axis=1)
+        passage[for_ever], failures[for_ever], stay[np.isinf(stay)] = 0, 0, 1
+        return _Step(passage, stay, failures)
+
+    @cached_property
+    def fastest(self) -> float:
+        """The greatest rate at which events can follow one another."""
+        paces = [1 / law._typical for law in self.laws if law.mean]
+        return max([float(self._rates[self.live].max(initial=0)), *paces, 1e-300])
+
+    def _rewards(self, states: list[int], weights: Array | None) -> tuple[Array, Array]:
+        """For each of the states, the reward while in it and when its activity ends."""
+        if weights is None:
+            return self.failure_rates[states], self.failure_chances[states]
+        return weights[states], np.zeros(len(states))
+
+    def by_epochs(
+        self, weights: Array | None, integrate: bool, times: Array, work: float
+    ) -> Solution | None:
+        """What `transform` stands for, or its integral, if only fixed times start it afresh."""
+        is_fixed = all(isinstance(law, Atomic) for law in self.laws)
+        if not is_fixed or self.breaking[np.ix_(self.live, self.entries)].any():
+            return None
+        stages = []
+        for kernel, states, rows in self.groups:
+            lengths = [(math.inf, 1.0)] if kernel.law is None else kernel.law._pieces
+            onward, rewards = (
+                self.finishing[states][:, self.entries],
+                self._rewards(states, weights),
+            )
+            stages += [Stage(kernel, rows, *length[:2], onward, *rewards) for length in lengths]
+        return follow_epochs(stages, self.initial, times, integrate, work / 4)
+
+    def by_convolution(
+        self, weights: Array | None, integrate: bool, resolution: Resolution, times: Array
+    ) -> Array:
+        """What `transform` stands for, or its integral, at rising times."""
+        size, rate = len(self.entries), 1 / resolution.horizon
+        kernel: dict[int, Vector] = {i: {} for i in range(size)}
+        reward: Vector = {}
+        for activity, states, rows in self.groups:
+            # A column for each entry that can follow, and a last one for the reward.
+            running, ending = (
+                np.column_stack([onward[states][:, self.entries], earned])
+                for onward, earned in zip(
+                    (self.breaking, self.finishing), self._rewards(states, weights), strict=True
+                )
+            )
+            used = np.flatnonzero((running + ending).any(axis=0))
+            if not used.size:
+                continue
+
+            def weighted(
+                x: Array,
+                own: ActivityKernel = activity,
+                parts: Array = np.stack([ending, running])[:, :, used],
+            ) -> tuple[Array, Array]:
+                spread = own.spread(x)
+                return (spread @ parts[0]).reshape(len(x), -1), (spread @ parts[1]).reshape(
+                    len(x), -1
+                )
+
+            units = np.tile(np.where((used == size) & (weights is not None), 1, rate), len(rows))
+            columns = iter(weighted_law(resolution, activity.law, weighted, units))
+            for i in rows:
+                kernel[i] = {j: found for j in used.tolist() if (found := next(columns))}
+                if earned := kernel[i].pop(size, None):
+                    reward[i] = earned
+        if integrate:
+            step = survival_of(resolution, None)
+            reward = {i: convolve(resolution, [(f, step)]) for i, f in reward.items()}
+        start = {i: instant(resolution, p) for i, p in enumerate(self.initial.tolist()) if p}
+        return solve_renewal(resolution, start, kernel, reward, times)
+
+    @cached_property
+    def ringing(self) -> Ringing:
+        """From the spectral radius of |K(iω)|, which bounds what one step keeps of an oscillation."""
+        size = len(self.entries)
+        if not can_ring(self.laws, size):
+            return QUIET
+        stays = self.at_zero.stay.sum(axis=1)
+        extents, fixed = np.zeros(size), np.zeros(size, dtype=bool)
+        for kernel, _, rows in self.groups:
+            if kernel.law is not None:
+                extents[rows], fixed[rows] = kernel.law._extent, isinstance(kernel.law, Atomic)
+        longest = np.maximum(stays, extents)
+        omega = frequencies_for(self.laws, float(longest.sum()) or 1.0, self.fastest)
+        delays = np.maximum(extents, np.minimum(stays, 2 / omega[:, None]))
+        passage = self.step(omega * (1e-12 + 1j)).passage
+        # Steps too short to add up to half a turn cannot ring. They are summed with their phases.
+        short = (longest * omega[:, None] < np.pi / size)[:, None]
+        through = np.linalg.solve(np.eye(size) - passage * short * (1 - 1e-15), passage * ~short)
+        gain = np.abs(np.linalg.eigvals(np.abs(through))).max(axis=1)
+        step, lead = delays.max(axis=1), delays.sum(axis=1)
+
+        # Fixed times that follow one another from the start leave detail at every scale.
+        atoms = np.zeros((size, size))
+        for kernel, states, rows in self.groups:
+            if isinstance(kernel.law, Atomic):
+                ending = np.tensordot(kernel.law._chances, kernel.spread(kernel.law._points), 1)
+                atoms[rows] = ending @ self.finishing[states][:, self.entries]
+        exact = reachable(Graph.from_matrix(atoms), self.initial > 0) & fixed & (extents > 0)
+        if exact.sum() > 1 or atoms[exact][:, exact].any():
+            kept = np.abs(np.linalg.eigvals(atoms[fixed][:, fixed])).max()
+            omega, gain = np.r_[omega, np.inf], np.r_[gain, kept]
+            step, lead = np.r_[step, extents[fixed].max()], np.r_[lead, extents[exact].sum()]
+        return Ringing(omega, lambda times: fading(gain, step, lead, times))
+
+    @cached_property
+    def decay(self) -> float:
+        """The rate at which the probability of not yet having failed falls in the end."""
+
+        def converges(s: Array) -> Array:
+            pivots = np.empty((len(s), len(self.entries)))
+            passage, stay, failures = self.step(s)
+            absorb(passage, s[:, None] * stay.sum(axis=2) + failures, failures[:, :, None], pivots)
+            return pivots.min(axis=1) > 0
+
+        bound = min(group.kernel.abscissa for group in self.groups)
+        return decay_rate(converges, bound * (1 - 1e-9)) if bound else 0.0

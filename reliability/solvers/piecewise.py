@@ -1,0 +1,330 @@
+"""Non-negative functions of time with atoms, as polynomials on panels of their own choosing.
+
+Each panel holds its function to a *relative* tolerance, so a tail keeps its digits down to a
+chosen floor. Panels are halved where the last Legendre coefficients are too large, and joined
+where one polynomial will do for two. Kinks are never searched for: they are known, and are edges.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from reliability._checks import Array
+
+#: Gives values, with shape (time, column), at the times base + offset. The sum is left undone so
+#: that a short time after a late kink keeps its digits.
+Sampler = Callable[[Array, Array], Array]
+
+#: Instants that agree to this share of their size are the same: three times 0.7 is 2.1.
+SAME_INSTANT = 1e-15
+#: Work is counted in integrals over a pair of panels. Any call of NumPy's costs about this many.
+CALL = 600
+NONE = np.zeros(0)
+_NOISE = 100  # the multiple of the tolerance up to which noise is let by
+
+
+class OutOfWork(Exception):
+    """The work allowed has been spent."""
+
+
+class Rule(NamedTuple):
+    """Gauss's rule on [0, 1], and the matrices that turn values at its nodes into coefficients."""
+
+    nodes: Array
+    weights: Array
+    to_legendre: Array
+    legendre_to_powers: Array  # of 2x - 1
+
+
+@cache
+def _rule(order: int) -> Rule:
+    nodes, weights = legendre.leggauss(order)
+    powers = [np.r_[legendre.leg2poly(row), np.zeros(order)][:order] for row in np.eye(order)]
+    to_legendre = np.linalg.inv(legendre.legvander(nodes, order - 1)).T
+    return Rule((nodes + 1) / 2, weights / 2, to_legendre, np.array(powers))
+
+
+@dataclass
+class Resolution:
+    """How finely functions on [0, `horizon`] are held.
+
+    Attributes
+    ----------
+    order
+        Nodes on a panel.
+    rtol, floor
+        The error allowed is `rtol` times the value, plus `floor` times the function's unit.
+    grain
+        The width below which no panel is halved.
+    denominator
+        If not zero, every fixed time is a whole number over this. Sums of them are rounded to it.
+    work
+        What is left to spend.
+    """
+
+    horizon: float
+    order: int
+    rtol: float
+    floor: float
+    grain: float
+    denominator: int
+    work: float
+
+    @property
+    def rule(self) -> Rule:
+        return _rule(self.order)
+
+    @property
+    def end(self) -> float:
+        """A little past the horizon, so that what starts just there has a panel."""
+        return self.horizon * (1 + 2.0**-20)
+
+    def spend(self, work: float) -> None:
+        self.work -= work
+        if self.work < 0:
+            raise OutOfWork
+
+    def snap(self, instants: Array) -> Array:
+        """Sums of fixed times, with their rounding errors removed."""
+        if not self.denominator:
+            return instants
+        exact = np.round(instants * self.denominator) / self.denominator
+        return np.where(np.abs(exact - instants) <= SAME_INSTANT / 2 * instants, exact, instants)
+
+    def merge(self, instants: Array) -> tuple[Array, Array]:
+        """The distinct instants in rising order, and the place among them of each one given."""
+        if len(instants) < 2:
+            return self.snap(instants), np.zeros(len(instants), dtype=int)
+        order = np.argsort(instants)
+        rising = self.snap(instants[order])
+        is_new = np.concatenate([[True], np.diff(rising) > SAME_INSTANT / 2 * rising[1:]])
+        place = np.empty(len(order), dtype=int)
+        place[order] = np.cumsum(is_new) - 1
+        return rising[is_new], place
+
+
+class Atoms(NamedTuple):
+    """Masses at instants."""
+
+    at: Array = NONE
+    mass: Array = NONE
+
+
+class Kinks(NamedTuple):
+    """Instants, and the order of the first derivative that may jump at each."""
+
+    at: Array = NONE
+    order: Array = NONE
+
+
+class Panels(NamedTuple):
+    """Intervals in rising order, with values by (panel, node). Between them the function is 0."""
+
+    left: Array = NONE
+    right: Array = NONE
+    values: Array = np.zeros((0, 1))
+
+    def take(self, which: Array) -> "Panels":
+        return Panels(self.left[which], self.right[which], self.values[which])
+
+
+@dataclass
+class Piecewise:
+    """A function of time, plus atoms. Its `unit` is 1 for a probability, 1 / horizon for a rate."""
+
+    resolution: Resolution
+    unit: float
+    panels: Panels = field(default_factory=Panels)
+    kinks: Kinks = field(default_factory=Kinks)
+    atoms: Atoms = field(default_factory=Atoms)
+
+    def __bool__(self) -> bool:
+        return bool(self.size or self.atoms.at.size)
+
+    @property
+    def size(self) -> int:
+        return len(self.panels.left)
+
+    @cached_property
+    def width(self) -> Array:
+        return self.panels.right - self.panels.left
+
+    @cached_property
+    def largest(self) -> Array:
+        """On each panel."""
+        return self.panels.values.max(axis=1)
+
+    @cached_property
+    def smallest(self) -> Array:
+        """On each panel."""
+        return self.panels.values.min(axis=1).clip(min=0)
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        """The first and last instants at which there is anything."""
+        ends = [*self.panels.left[:1], *self.panels.right[-1:], *self.atoms.at[:1]]
+        ends += [*self.atoms.at[-1:]]
+        return min(ends, default=math.inf), max(ends, default=-math.inf)
+
+    @cached_property
+    def moments(self) -> Array:
+        """The integrals of 1 and of t, the second only roughly."""
+        (left, right, values), (at, mass) = self.panels, self.atoms
+        masses = values @ self.resolution.rule.weights * self.width if self.size else NONE
+        return np.array([masses.sum() + mass.sum(), masses @ (left + right) / 2 + mass @ at])
+
+    @cached_property
+    def _powers(self) -> Array:
+        rule = self.resolution.rule
+        # In two steps, so that rounding in the large entries meets only small coefficients.
+        return (self.panels.values @ rule.to_legendre @ rule.legendre_to_powers).T.copy()
+
+    def within(self, panel: Array, since: Array) -> Array:
+        """Values at the times `since` the left ends of the given panels (last axis)."""
+        x = since * (2 / self.width[panel])
+        x -= 1
+        powers = self._powers.take(panel, axis=1)
+        total = x * powers[-1]
+        for row in powers[-2:0:-1]:
+            total += row
+            total *= x
+        total += powers[0]
+        return total
+
+    def __call__(self, base: Array, offset: Array | float = 0.0, slack: Array | float = 0) -> Array:
+        """Values at base + offset, without the atoms. An edge within `slack` has been reached."""
+        out = np.zeros(len(base))
+        if not self.size:
+            return out
+        left, right, _ = self.panels
+        panel = np.searchsorted(left, base + (offset + slack), side="right") - 1
+        panel -= (base - left[panel]) + offset < -slack  # the sum was rounded up to an edge
+        inside = (panel >= 0) & ((base - right[panel]) + offset < -slack)
+        since = ((base - left[panel]) + offset)[inside]
+        out[inside] = self.within(panel[inside], since.clip(min=0))
+        if np.any(slack):
+            out[inside & self._opens_at_zero[panel] & (base - left[panel] + offset <= slack)] = 0
+        return out
+
+    @cached_property
+    def _opens_at_zero(self) -> Array:
+        """The panels that follow a gap without a jump. Their polynomials only come near zero."""
+        left, right, _ = self.panels
+        after_gap = np.concatenate([[True], left[1:] > right[:-1]])
+        return after_gap & np.isin(left, self.kinks.at[self.kinks.order > 0])
+
+    def scaled(self, factor: float, unit: float) -> "Piecewise":
+        """Times a number, which may have a dimension."""
+        panels = self.panels._replace(values=self.panels.values * factor)
+        atoms = self.atoms._replace(mass=self.atoms.mass * factor)
+        return Piecewise(self.resolution, unit, panels, self.kinks, atoms)
+
+    def times_t(self) -> "Piecewise":
+        """Times t. The product is held only by its values at the same nodes."""
+        resolution, (at, mass) = self.resolution, self.atoms
+        nodes = self.panels.left[:, None] + np.outer(self.width, resolution.rule.nodes)
+        panels = self.panels._replace(values=self.panels.values * nodes)
+        unit = self.unit * resolution.horizon
+        return Piecewise(resolution, unit, panels, self.kinks, Atoms(at, mass * at))
+
+
+def gather_atoms(resolution: Resolution, at: Array, mass: Array) -> Atoms:
+    """Atoms in rising order, with those at one instant added up."""
+    # An atom may meet a density as high as 1 / grain.
+    keep = (at <= resolution.end) & (mass > resolution.floor * resolution.grain / resolution.end)
+    instants, place = resolution.merge(at[keep])
+    return Atoms(instants, np.bincount(place, mass[keep], len(instants)))
+
+
+def gather_kinks(resolution: Resolution, at: Array, order: Array) -> Kinks:
+    """Kinks in rising order, leaving out those that a polynomial will hardly notice."""
+    keep = (at < resolution.end) & (order <= resolution.order / 2)
+    instants, place = resolution.merge(at[keep])
+    lowest = np.full(len(instants), np.inf)
+    np.minimum.at(lowest, place, order[keep])
+    return Kinks(instants, lowest)
+
+
+def tabulate(
+    resolution: Resolution,
+    sample: Sampler,
+    edges: Array,
+    unit: Array | float,
+    origin: float | None = None,
+) -> list[Panels]:
+    """Each column of `sample`, on panels that start from `edges` and are halved as need be.
+
+    Give `origin` if `sample` rounds the time since then, which makes a steep function noisy.
+    """
+    rule, order, rtol = resolution.rule, resolution.order, resolution.rtol
+    left, right, done = edges[:-1], edges[1:], []
+    before = np.full(len(left), np.inf)
+    while left.size:
+        width = right - left
+        resolution.spend(CALL + len(left) * order * np.size(unit) / 8)
+        values = sample(np.repeat(left, order), np.outer(width, rule.nodes).ravel())
+        values = values.reshape(len(left), order, -1).transpose(0, 2, 1)
+        allowed = rtol * np.abs(values).min(axis=2) + resolution.floor * unit
+        if origin is not None:
+            steepness = np.minimum(np.abs(right - origin) / width, 1e9)[:, None]
+            allowed += 2e-15 * steepness * np.ptp(values, axis=2)
+        excess = (np.abs(values @ rule.to_legendre[:, -2:]).sum(axis=2) / allowed).max(axis=1)
+        # Halving divides the error of a smooth function by thousands. What it leaves is noise.
+        rough = (excess > np.where(excess > before / 4, _NOISE, 1)) & (
+            width > 1.5 * resolution.grain
+        )
+        done.append((left[~rough], right[~rough], values[~rough]))
+        middle, before = (left + right)[rough] / 2, np.tile(excess[rough], 2)
+        left, right = np.concatenate([left[rough], middle]), np.concatenate([middle, right[rough]])
+    left, right, values = map(np.concatenate, zip(*done, strict=True))
+    rising = np.argsort(left)
+    return [Panels(left, right, column).take(rising) for column in values.transpose(1, 0, 2)]
+
+
+def finish(
+    resolution: Resolution, unit: float, panels: Panels, kinks: Kinks, atoms: Atoms
+) -> Piecewise:
+    """The function on as few panels as will hold it, with only the kinks that still show."""
+    floor = resolution.floor * unit / 8
+    panels = panels.take(panels.values.max(axis=1) > floor)
+    refused = panels.right[:-1] < panels.left[1:]  # of each edge between two panels
+    while (open_edges := np.flatnonzero(~refused)).size:
+        resolution.spend(CALL / 2 + 8 * len(open_edges))
+        # Every other edge of each run, so that no panel is in two pairs.
+        run_start = np.where(np.diff(open_edges, prepend=-2) > 1, open_edges, 0)
+        first = open_edges[(open_edges - np.maximum.accumulate(run_start)) % 2 == 0]
+        joined, fits = _join(resolution, panels, first, floor)
+        refused[first[~fits]] = True
+        first, keep = first[fits], np.ones(len(panels.left), dtype=bool)
+        panels.right[first], panels.values[first] = panels.right[first + 1], joined[fits]
+        keep[first + 1] = False
+        panels, refused = panels.take(keep), refused[keep[1:]]
+    shown = np.isin(kinks.at, np.concatenate([panels.left, panels.right]))
+    return Piecewise(resolution, unit, panels, Kinks(kinks.at[shown], kinks.order[shown]), atoms)
+
+
+def _join(
+    resolution: Resolution, panels: Panels, first: Array, floor: float
+) -> tuple[Array, Array]:
+    """Project each pair of neighbours on one polynomial, which keeps its mass; and judge the fit."""
+    rule, order, (left, right, values) = resolution.rule, resolution.order, panels
+    share = ((right[first] - left[first]) / (right[first + 1] - left[first]))[:, None]
+    nodes = np.hstack([share * rule.nodes, share + (1 - share) * rule.nodes])
+    weights = np.hstack([share * rule.weights, (1 - share) * rule.weights])
+    both = np.hstack([values[first], values[first + 1]])
+    basis = legendre.legvander(2 * nodes - 1, order - 1)
+    series = ((both * weights)[:, None] @ basis)[:, 0] * (2 * np.arange(order) + 1)
+    misfit = np.abs((basis @ series[:, :, None])[:, :, 0] - both).max(axis=1)
+    allowed = resolution.rtol / 4 * np.abs(both).min(axis=1) + floor
+    fits = np.maximum(misfit, np.abs(series[:, -2:]).sum(axis=1) / 2) <= allowed
+    return series @ _from_legendre(order), fits
+
+
+@cache
+def _from_legendre(order: int) -> Array:
+    return legendre.legvander(2 * _rule(order).nodes - 1, order - 1).T
