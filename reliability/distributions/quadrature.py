@@ -11,9 +11,11 @@ Taylor series; further out the panels are integrated exactly (see `panels`).
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from reliability._checks import Array
 from reliability.accuracy import is_on_one_scale
@@ -25,6 +27,9 @@ if TYPE_CHECKING:
 _TERMS = 24
 _FACTORIALS = np.array([math.factorial(k) for k in range(_TERMS)], dtype=float)
 _CHUNK = 12_000  # pairs of an argument and a panel that are in memory at once
+_CHEBYSHEV = chebyshev.chebpts1(24)
+_TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_CHEBYSHEV, len(_CHEBYSHEV) - 1))
+_SHORTEST = 200  # fewer points than this on a line are quicker to integrate than to interpolate
 
 
 class Quadrature:
@@ -52,18 +57,12 @@ class Quadrature:
 
     def __call__(self, s: Array, drop: int = 0) -> tuple[Array, Array]:
         """Both transforms, with shape (s, weight). With `drop`, e^{-sx} - 1 replaces e^{-sx}."""
-        size = np.abs(s)
         floor = 1e-14 if is_on_one_scale() else 1e-110
-        table, fastest = self._tables.get(floor), size.max(initial=self._rate)
+        table, fastest = self._tables.get(floor), np.abs(s).max(initial=self._rate)
         if table is None or fastest > table.fastest:
             margin = 2**14 if s.imag.any() else 1  # an inversion will be back for more
             table = self._tables[floor] = self._tabulate(min(fastest * margin, 1e300), floor)
-        out = np.empty((len(s), table.values.shape[2]), dtype=s.dtype)
-        levels = np.floor(np.log2(np.maximum(size, 1e-300)) / 3)
-        for level in np.unique(levels):
-            members = np.flatnonzero(levels == level)
-            out[members] = table.integrate(s[members], 2 ** (3 * level + 3), drop)
-        density, survival = np.split(out, 2, axis=1)
+        density, survival = np.split(_along_lines(partial(table, drop=drop), s), 2, axis=1)
         if self._end == self._law._reach and (rest := self._law._mean_beyond_reach):
             survival += np.outer((s == 0) * 1.0 - drop, rest * self._weight(np.array([self._end])))
         if self._atoms.size:
@@ -96,6 +95,45 @@ class Quadrature:
         return _Table(fastest, head, *panels.resolve(integrands, edges, floor))
 
 
+def _along_lines(function: Callable[[Array], Array], s: Array) -> Array:
+    """`function` at s, interpolated wherever many points lie close together on a vertical line.
+
+    A long Fourier series asks for a million values, of which a few hundred determine the rest.
+    """
+    if len(s) < 8 * _SHORTEST or np.diff(s.real).astype(bool).mean() > 0.1:
+        return function(s)
+    order = np.lexsort((s.imag, s.real))
+    runs, direct, found = np.split(order, np.flatnonzero(np.diff(s.real[order])) + 1), [], []
+    # A transform that has died away is noise, at the level of the rounding in its sum.
+    peak = np.abs(function(s.real.max(keepdims=True) + 0j))
+    while runs:
+        direct += [run for run in runs if len(run) < _SHORTEST]
+        runs = [run for run in runs if len(run) >= _SHORTEST]
+        if not runs:
+            break
+        first, last = (s[[run[end] for run in runs]] for end in (0, -1))
+        nodes = (first + last)[:, None] / 2 + np.outer((last - first) / 2, _CHEBYSHEV)
+        values = function(nodes.ravel()).reshape(*nodes.shape, -1)
+        series, halves = _TO_CHEBYSHEV @ values, []
+        noise = 2e-15 * np.abs(values).max(axis=1) + 1e-16 * peak
+        fits = (np.abs(series[:, -3:]).max(axis=1) <= noise).all(axis=1) & (first != last)
+        for run, a, b, terms, is_good in zip(
+            runs, first.imag, last.imag, series, fits, strict=True
+        ):
+            if is_good:
+                basis = chebyshev.chebvander((2 * s.imag[run] - a - b) / (b - a), len(terms) - 1)
+                found.append((run, (basis @ terms.view(float)).view(complex)))
+            else:
+                halves += np.array_split(run, 2)
+        runs = halves
+    if direct:
+        found.append((rest := np.concatenate(direct), function(s[rest])))
+    out = np.empty((len(s), found[0][1].shape[1]), dtype=s.dtype)
+    for run, values in found:
+        out[run] = values
+    return out
+
+
 class _Table:
     """Tabulated integrands, good for |s| up to `fastest`."""
 
@@ -109,7 +147,15 @@ class _Table:
         self.masses = np.einsum("pn,pnc->pc", self.weights, values)
         self._moments: dict[float, Array] = {}
 
-    def integrate(self, s: Array, bound: float, drop: int) -> Array:
+    def __call__(self, s: Array, drop: int) -> Array:
+        out = np.empty((len(s), self.values.shape[2]), dtype=s.dtype)
+        levels = np.floor(np.log2(np.maximum(np.abs(s), 1e-300)) / 3)
+        for level in np.unique(levels):
+            members = np.flatnonzero(levels == level)
+            out[members] = self._integrate(s[members], 2 ** (3 * level + 3), drop)
+        return out
+
+    def _integrate(self, s: Array, bound: float, drop: int) -> Array:
         """The transforms at arguments whose size is a little below `bound`."""
         cut = int(np.searchsorted(self.right, 2 / bound, side="right"))
         powers = np.vander(-s / bound, _TERMS, increasing=True)

@@ -19,11 +19,19 @@ from reliability.distributions.quadrature import Quadrature
 from reliability.solvers.base import INTEGRALS, Curve
 from reliability.solvers.fourier import Transform
 from reliability.solvers.histories import sum_over_histories
-from reliability.solvers.inversion import FIRST_TRY, Best, Target, decay_rate, invert, top_level_for
+from reliability.solvers.inversion import FIRST_TRY, TOP_LEVEL, Best, Target, decay_rate, invert
 from reliability.solvers.long_run import LongRun
 from reliability.solvers.operating_time import ByCounts, ByStages, is_erlang
 from reliability.solvers.piecewise import OutOfWork
-from reliability.solvers.ringing import QUIET, Ringing, can_ring, delay_of, fading, frequencies_for
+from reliability.solvers.ringing import (
+    QUIET,
+    Delay,
+    fading_rate,
+    Ringing,
+    can_ring,
+    fading,
+    frequencies_for,
+)
 from reliability.solvers.time_domain import Problem
 from reliability.solvers.timetable import consult
 from reliability.solvers.transformed import TransformSolver, power_of_time
@@ -144,7 +152,9 @@ class AlternatingSolver(TransformSolver):
             return self._by_timetable(quantity, times)
         solve = partial(sum_over_histories, mortal, self._repairs, quantity)
         directly = Problem(solve, laws, self._fastest, power_of_time(quantity))
-        top_level, is_rising = top_level_for(laws), quantity in INTEGRALS
+        # A life's transform is needed off the vertical line if other units shift its argument.
+        is_slow = len(mortal) > 1 and not all(life._has_closed_transform for life in lives)
+        top_level, is_rising = 6 if is_slow else TOP_LEVEL, quantity in INTEGRALS
         if len(lives) <= 1:
             falls = quantity in ("availability", "failure_frequency", 0) and self._unrepaired
             decay = (lambda: self._decay) if falls and not lives else None
@@ -153,7 +163,7 @@ class AlternatingSolver(TransformSolver):
             return invert(target, times, atol)
 
         def by_stages(at: Array, guess: Array) -> Solution:
-            level = max(top_level - stages.terms.bit_length() // 2 - 2, 3)
+            level = max(min(top_level, 8) - stages.terms.bit_length() // 2 - 1, 3)
             transform = self._transform(quantity, stages)
             return invert(Target(transform, self._ringing, None, level, is_rising), at, atol)
 
@@ -252,14 +262,24 @@ class AlternatingSolver(TransformSolver):
         known = {law: law._transforms(s) for law in self._repair_laws}
         kept = {i: np.abs(known[repairs[i]][0]) for i in self._mortal}
         blur = sum(rate * (1 - kept[i]) for i, rate in self._rates.items())
-        held = np.max([delay_of(law, omega) for law in self._repair_laws], axis=0)
-        cycles = []  # the unit; what one cycle keeps; how long it holds an oscillation up
-        for i in self._ageing:
-            gain = np.abs(lives[i]._transforms(s + blur)[0]) * kept[i]
-            cycles.append((i, gain, stretch * delay_of(lives[i], omega) + held, lives[i].mean))
+        delays = {law: Delay.of(law, law.mean, omega) for law in laws}
+        held = np.max([delays[law].longest for law in self._repair_laws], axis=0)
+
+        def cycle(gain: Array, life: Delay, mean: float) -> tuple[Array, Array, Array]:
+            """How fast it fades, from when, and the frequencies that are high enough to ring."""
+            lead, loss = stretch * life.longest + held, -np.log(gain + 1e-300)
+            rate = fading_rate(lambda rate: life.growth(stretch * rate) + rate * held < loss, lead)
+            return rate, lead, omega * (stretch * mean + held) > np.pi
+
+        cycles = {
+            i: cycle(
+                np.abs(lives[i]._transforms(s + blur)[0]) * kept[i], delays[lives[i]], lives[i].mean
+            )
+            for i in self._ageing
+        }
         if total := sum(self._rates.values()):
             gain = sum(rate * kept[i] for i, rate in self._rates.items()) / np.abs(s + total)
-            cycles.append((-1, gain, np.minimum(1 / total, 2 / omega) + held, 1 / total))
+            cycles[-1] = cycle(gain, Delay.of(None, 1 / total, omega), 1 / total)
         is_fixed = any(
             isinstance(lives[i], Atomic) and isinstance(repairs[i], Atomic) for i in self._ageing
         )
@@ -270,10 +290,10 @@ class AlternatingSolver(TransformSolver):
             for j in set(self._ageing) - set(self._unrepaired):
                 surely = math.exp(-1 / (4 * max(lives[j].cv, 0.1) ** 2))
                 span = 2 * stretch * lives[j].mean
-                blurred[j] = fading(np.maximum(kept[j], surely), span, span, times)
+                blurred[j] = fading(-np.log(np.maximum(kept[j], surely)) / span, span, times)
             found = np.zeros((len(times), len(omega)))
-            for i, gain, delay, mean in cycles:
-                own = fading(gain, delay, delay, times) * (omega * (stretch * mean + held) > np.pi)
+            for i, (rate, lead, is_high) in cycles.items():
+                own = fading(rate, lead, times) * is_high
                 others = math.prod(blurred[j] for j in blurred if j != i)
                 found = np.maximum(found, own * others)
             # Fixed times that follow one another leave detail at every scale.

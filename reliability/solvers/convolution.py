@@ -4,10 +4,12 @@ r"""Sums of convolutions of `Piecewise` functions: the arithmetic of times that 
 
 is a sum over pairs of panels, and Gauss's rule is exact for each pair. No term is negative, so a
 tiny value keeps its relative accuracy. The result can vary no faster than the wider panel of a
-pair does, and has a kink only at a sum of two kinks. That gives a first mesh that misses nothing.
+pair does, except beside a kink of that panel, and has a kink only at a sum of two kinks. That gives
+a first mesh that misses nothing.
 """
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -68,13 +70,15 @@ def convolve(resolution: Resolution, pairs: Iterable[Pair]) -> Piecewise:
     return finish(resolution, unit, tabulate(resolution, sample, edges, unit)[0], kinks, atoms)
 
 
-def convolution_at(a: Piecewise, b: Piecewise, times: Array) -> Array:
-    """(a ∗ b)(t), right-continuous, at rising times. It is infinite where two atoms meet."""
-    resolution, slack = a.resolution, SAME_INSTANT * times
-    out, start = np.zeros(len(times)), a.span[0] + b.span[0]
-    if start > times[-1] + slack[-1] or a.span[1] + b.span[1] < times[0] - slack[0]:
+def convolution_at(a: Piecewise, b: Piecewise, times: Array, slack: Array | None = None) -> Array:
+    """(a ∗ b)(t), right-continuous. It is infinite where two atoms meet, to within `slack`."""
+    resolution, out = a.resolution, np.zeros(len(times))
+    slack = SAME_INSTANT * times if slack is None else slack
+    if not (
+        (times + slack >= a.span[0] + b.span[0]) & (times - slack <= a.span[1] + b.span[1])
+    ).any():
         return out
-    resolution.spend(a.size * b.size / 8)
+    resolution.spend(a.size * b.size / 16)
     for term in _terms(a, b, resolution.floor * a.unit * b.unit * resolution.horizon):
         out += term(times, np.zeros(len(times)), slack)
     if a.atoms.at.size and b.atoms.at.size:
@@ -85,6 +89,35 @@ def convolution_at(a: Piecewise, b: Piecewise, times: Array) -> Array:
         )
         out[(high > low).any(axis=1)] = np.inf
     return out
+
+
+class Powers:
+    """The laws of the sums of n independent times. `direct(n)` may give them in closed form."""
+
+    def __init__(self, one: Piecewise, direct: Callable[[int], Piecewise] | None = None) -> None:
+        self._known, self._direct = {0: instant(one.resolution), 1: one}, direct
+        self._spans = {0: (0.0, 0.0)}
+        self._is_complete = one.moments[0] > 1 - 1e-6 and one.span[1] < one.resolution.end
+
+    def __getitem__(self, n: int) -> Piecewise:
+        if n not in self._known and self._direct:
+            self._known[n] = self._direct(n)
+        elif n not in self._known:
+            # Any two that are in hand will do; failing that, split off a power of two.
+            known = [k for k in self._known if 0 < k < n and n - k in self._known]
+            part = min(known) if known else n // 2 if n & (n - 1) == 0 else 1 << n.bit_length() - 1
+            self._known[n] = convolve(self[1].resolution, [(self[n - part], self[part])])
+        return self._known[n]
+
+    def span(self, n: int) -> tuple[float, float]:
+        """Bounds on the sum of n, which need only the powers of two."""
+        if n not in self._spans:
+            top = 1 << n.bit_length() - 1
+            low, high = self.span(n - top)
+            first, last = self[top].span if self.span(top // 2)[0] < math.inf else (math.inf, 0)
+            is_bounded = self._is_complete and first < math.inf
+            self._spans[n] = low + first, high + last if is_bounded else math.inf
+        return self._spans[n]
 
 
 def _terms(a: Piecewise, b: Piecewise, floor: float) -> Iterator["_Shifts | _Overlaps"]:
@@ -176,8 +209,18 @@ class _Overlaps:
         self.high = a.panels.right[i] + b.panels.right[j]
 
     def mesh(self) -> Array:
-        wider = np.maximum(self._a.width[self._i], self._b.width[self._j])
-        return _dyadic_cover(self.low, self.high, wider)
+        a, b, i, j = self._a, self._b, self._i, self._j
+        covers = [(self.low, self.high, np.maximum(a.width[i], b.width[j]))]
+        # Where the wider panel ends in a kink, the narrower one leaves its own imprint.
+        for wide, w, narrow, n in ((a, i, b, j), (b, j, a, i)):
+            width, share = narrow.width[n], narrow.width[n] / wide.width[w]
+            faintest = a.resolution.rtol / 100 * (wide.smallest / wide.largest)[w]
+            for edge, order in zip(wide.panels[:2], wide.kink_orders, strict=True):
+                shows = (share < 1) & np.isfinite(order[w])
+                shows[shows] = (10 * share[shows]) ** order[w[shows]] >= faintest[shows]
+                low = (edge[w] + narrow.panels.left[n])[shows]
+                covers.append((low, low + width[shows], width[shows]))
+        return _dyadic_cover(*map(np.concatenate, zip(*covers, strict=True)))
 
     def kinks(self) -> Kinks:
         first, second = self._a.kinks, self._b.kinks

@@ -11,7 +11,7 @@ elimination does, avoids the cancellation in 1 - g*(s) that ruins the long run a
 """
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +28,15 @@ from reliability.solvers.long_run import reachable
 from reliability.solvers.piecewise import Resolution
 from reliability.solvers.process import Graph, Process
 from reliability.solvers.renewal import Vector, solve_renewal
-from reliability.solvers.ringing import QUIET, Ringing, can_ring, fading, frequencies_for
+from reliability.solvers.ringing import (
+    QUIET,
+    Delay,
+    Ringing,
+    can_ring,
+    fading,
+    fading_rate,
+    frequencies_for,
+)
 from reliability.solvers.time_domain import survival_of, weighted_law
 
 
@@ -194,32 +202,41 @@ class Embedded:
         if not can_ring(self.laws, size):
             return QUIET
         stays = self.at_zero.stay.sum(axis=1)
-        extents, fixed = np.zeros(size), np.zeros(size, dtype=bool)
-        for kernel, _, rows in self.groups:
-            if kernel.law is not None:
-                extents[rows], fixed[rows] = kernel.law._extent, isinstance(kernel.law, Atomic)
-        longest = np.maximum(stays, extents)
+        laws = {row: kernel.law for kernel, _, rows in self.groups for row in rows}
+        longest = np.maximum(stays, [law._extent if (law := laws[i]) else 0 for i in range(size)])
         omega = frequencies_for(self.laws, float(longest.sum()) or 1.0, self.fastest)
-        delays = np.maximum(extents, np.minimum(stays, 2 / omega[:, None]))
         passage = self.step(omega * (1e-12 + 1j)).passage
         # Steps too short to add up to half a turn cannot ring. They are summed with their phases.
         short = (longest * omega[:, None] < np.pi / size)[:, None]
         through = np.linalg.solve(np.eye(size) - passage * short * (1 - 1e-15), passage * ~short)
-        gain = np.abs(np.linalg.eigvals(np.abs(through))).max(axis=1)
-        step, lead = delays.max(axis=1), delays.sum(axis=1)
-
+        gains = np.abs(through)
         # Fixed times that follow one another from the start leave detail at every scale.
-        atoms = np.zeros((size, size))
+        if (atoms := self._fixed_from_start()).any():
+            omega, gains = np.r_[omega, np.inf], np.concatenate([gains, atoms[None]])
+        delays = [Delay.of(laws[i], stays[i], omega) for i in range(size)]
+
+        def is_damped(rate: Array) -> Array:
+            growth = np.exp(np.column_stack([delay.growth(rate) for delay in delays]))
+            matrices = np.eye(size) * (1 + 1e-14) - growth[:, :, None] * gains
+            with np.errstate(all="ignore"):  # the spectral radius is below one
+                return (np.linalg.solve(matrices, np.ones((size, 1))) > 0).all(axis=(1, 2))
+
+        each = np.array([delay.longest for delay in delays])
+        rate = fading_rate(is_damped, each.max(axis=0) + 1e-300)
+        return Ringing(omega, partial(fading, rate, each.sum(axis=0)))
+
+    def _fixed_from_start(self) -> Array:
+        """The chances of passing from one fixed time to another, with only such times before."""
+        atoms, is_fixed = (
+            np.zeros((len(self.entries),) * 2),
+            np.zeros(len(self.entries), dtype=bool),
+        )
         for kernel, states, rows in self.groups:
             if isinstance(kernel.law, Atomic):
                 ending = np.tensordot(kernel.law._chances, kernel.spread(kernel.law._points), 1)
-                atoms[rows] = ending @ self.finishing[states][:, self.entries]
-        exact = reachable(Graph.from_matrix(atoms), self.initial > 0) & fixed & (extents > 0)
-        if exact.sum() > 1 or atoms[exact][:, exact].any():
-            kept = np.abs(np.linalg.eigvals(atoms[fixed][:, fixed])).max()
-            omega, gain = np.r_[omega, np.inf], np.r_[gain, kept]
-            step, lead = np.r_[step, extents[fixed].max()], np.r_[lead, extents[exact].sum()]
-        return Ringing(omega, lambda times: fading(gain, step, lead, times))
+                atoms[rows], is_fixed[rows] = ending @ self.finishing[states][:, self.entries], True
+        exact = reachable(Graph.from_matrix(atoms), self.initial > 0) & is_fixed
+        return atoms * np.outer(exact, exact)
 
     @cached_property
     def decay(self) -> float:

@@ -20,8 +20,8 @@ import numpy as np
 
 from reliability._checks import Array
 from reliability.distributions import Distribution, Exponential, Gamma
-from reliability.solvers.base import Curve
-from reliability.solvers.convolution import convolution_at, convolve, instant
+from reliability.solvers.base import INTEGRALS, Curve
+from reliability.solvers.convolution import Powers, convolution_at, convolve, instant
 from reliability.solvers.piecewise import (
     CALL,
     SAME_INSTANT,
@@ -34,47 +34,17 @@ from reliability.solvers.renewal import solve_renewal
 from reliability.solvers.time_domain import measure_of, survival_of
 
 _MOST_COUNTS = 2**40
-#: Past this many counts, a lone unit's generations are quicker to sum by doubling.
-_FEW = 48
 
 
-class _Powers:
-    """The sums of n independent times, each from one of the laws in `mixture`, by its share."""
-
-    def __init__(
-        self, resolution: Resolution, mixture: Sequence[tuple[float, Distribution]]
-    ) -> None:
-        self._resolution, law = resolution, mixture[0][1]
-        is_one_gamma = isinstance(law, Gamma) and law.rate and len({b for _, b in mixture}) == 1
-        self._gamma = law if isinstance(law, Gamma) and is_one_gamma else None
-        parts = [(instant(resolution, share), measure_of(resolution, b)) for share, b in mixture]
-        self._known = {0: instant(resolution), 1: convolve(resolution, parts)}
-
-    def __getitem__(self, n: int) -> Piecewise:
-        if n not in self._known:
-            if self._gamma:
-                law = Gamma(shape=n * self._gamma.shape, scale=self._gamma.scale)
-                self._known[n] = measure_of(self._resolution, law)
-            else:
-                # Halves keep rounding errors from piling up; atoms are cheaper one at a time.
-                part = 1 if n - 1 in self._known and not self[1].size else n // 2
-                self._known[n] = convolve(self._resolution, [(self[n - part], self[part])])
-        return self._known[n]
-
-    def span(self, n: int) -> tuple[float, float]:
-        """Bounds on the sum of n, from the sums of powers of two."""
-        low = high = 0.0
-        for bit in range(n.bit_length()):
-            if not (power := self[1 << bit]):
-                return math.inf, math.inf
-            if n >> bit & 1:
-                low, high = low + power.span[0], high + power.span[1]
-        return low, high if self.is_complete else math.inf
-
-    @property
-    def is_complete(self) -> bool:
-        """Whether the time is sure to have ended by the horizon."""
-        return bool(self[1].moments[0] > 1 - 1e-6 and self[1].span[1] < self._resolution.end)
+def _powers(resolution: Resolution, mixture: Sequence[tuple[float, Distribution]]) -> Powers:
+    """The sums of times that each have one of the laws in `mixture`, chosen by its share."""
+    parts = [(instant(resolution, share), measure_of(resolution, law)) for share, law in mixture]
+    one, law = convolve(resolution, parts), mixture[0][1]
+    if not (isinstance(law, Gamma) and law.rate and len({law for _, law in mixture}) == 1):
+        return Powers(one)
+    return Powers(
+        one, lambda n: measure_of(resolution, Gamma(shape=n * law.shape, scale=law.scale))
+    )
 
 
 class _Unit:
@@ -88,8 +58,8 @@ class _Unit:
         state: int | None,
     ) -> None:
         self._resolution, self._life = resolution, life
-        self.lives = _Powers(resolution, [(1.0, life)])
-        self.repairs = _Powers(resolution, [(share, law) for _, share, law in repairs])
+        self.lives = _powers(resolution, [(1.0, life)])
+        self.repairs = _powers(resolution, [(share, law) for _, share, law in repairs])
         self.alive = survival_of(resolution, life)
         self.life_end, self.repair_end = self.alive.span[1], 0.0
         parts = []
@@ -142,17 +112,15 @@ def sum_over_histories(
     if rate := sum(rates.values()):  # lives with no memory act as one
         causes = [(i + 1, own / rate, repairs[i]) for i, own in rates.items()]
         units.append(_Unit(resolution, Exponential(rate=rate), causes, state))
+    if len(units) == 1:
+        return _as_renewals(resolution, units[0], quantity, times)
     low, high = _operating_times(units, times[0], times[-1] * (1 + 4 * SAME_INSTANT))
-    if len(units) == 1 and len(units[0].counts(low, high)) > _FEW:
-        if len(units[0].lives[1].atoms.at) < 2:
-            return _by_generations(resolution, units[0], quantity, times)
-
     total, is_rate = np.zeros(len(times)), quantity == "failure_frequency"
     if quantity in ("availability", 0):
         failing: list[int | None] = [None]
     else:
         failing = [i for i, u in enumerate(units) if u.in_repair or is_rate]
-        failing += [None] * (quantity in ("uptime", "downtime", "expected_failures"))
+        failing += [None] * (quantity in INTEGRALS)
     for unit in failing:
         for counts, operating in _histories(resolution, units, unit, low, high):
             factors = [
@@ -241,19 +209,16 @@ def _product(
     return Piecewise(resolution, a.unit, panels.take(visible))
 
 
-def _by_generations(
-    resolution: Resolution, unit: _Unit, quantity: Curve | int, times: Array
-) -> Array:
-    """One unit regenerates at the end of each repair."""
-    life = unit.lives[1]
+def _as_renewals(resolution: Resolution, unit: _Unit, quantity: Curve | int, times: Array) -> Array:
+    """One unit starts afresh when it fails (state 1), and when it has been repaired (state 0)."""
     if quantity in ("availability", "uptime", 0):
-        reward = unit.alive
+        reward = {0: unit.alive}
     elif quantity in ("failure_frequency", "expected_failures"):
-        reward = life
+        reward = {1: instant(resolution)}
     else:
-        reward = convolve(resolution, [(life, unit.in_repair)])
-    if quantity in ("uptime", "downtime", "expected_failures"):
-        reward = convolve(resolution, [(reward, survival_of(resolution, None))])
-    cycle = convolve(resolution, [(life, unit.repairs[1])])
-    kernel = {0: {0: cycle} if cycle else {}}
-    return solve_renewal(resolution, {0: instant(resolution)}, kernel, {0: reward}, times)
+        reward = {1: unit.in_repair}
+    if quantity in INTEGRALS:
+        step = survival_of(resolution, None)
+        reward = {i: convolve(resolution, [(rate, step)]) for i, rate in reward.items()}
+    kernel = {0: {1: unit.lives[1]}, 1: {0: unit.repairs[1]}}
+    return solve_renewal(resolution, {0: instant(resolution)}, kernel, reward, times)

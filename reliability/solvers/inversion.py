@@ -9,21 +9,21 @@ then (see `ringing`). Those whose estimated error is too large go on, according 
 * *anything else*, such as a kink: leave the transform, and work in the `time_domain`.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from reliability._checks import Array
 from reliability.accuracy import GOAL, NEGLIGIBLE, Solution, is_on_one_scale, limits, scale
-from reliability.distributions.base import Distribution
 from reliability.solvers import fourier
 from reliability.solvers.fourier import DAMPING, PERIODS, Estimate, Transform
 from reliability.solvers.ringing import FADED, Ringing
 
 _EARLIEST = 1e-280  # the frequencies for an earlier time would overflow
-_QUICK = 4  # the last so many doublings are slow enough to try the time domain first
-FIRST_TRY = 1 / 30  # the share of the work allowed that it gets then
+TOP_LEVEL = 10  # doublings of a series whose terms are cheap: half a second
+_QUICK = 4  # the last so many are not tried on a kink until the time domain has been
+FIRST_TRY = 1 / 20  # the share of the work allowed that it gets then
 
 
 @dataclass
@@ -54,11 +54,6 @@ class Target:
     decay: Callable[[], float] | None = None
 
 
-def top_level_for(laws: Sequence[Distribution]) -> int:
-    """The most doublings that take only seconds: fewer if a transform needs quadrature."""
-    return 8 if all(law._has_closed_transform for law in laws) else 6
-
-
 def invert(target: Target, times: Array, atol: float = NEGLIGIBLE) -> Solution:
     """The function at positive `times`, to the package's tolerance or within `atol`."""
     times = np.maximum(times, _EARLIEST)
@@ -69,7 +64,7 @@ def invert(target: Target, times: Array, atol: float = NEGLIGIBLE) -> Solution:
             work = share * limits.convolution_work
             best.take(left, target.directly(times[left], best.known()[left], atol, work))
 
-    quick = max(top - _QUICK, 1) if target.ringing.frequencies.size else top
+    quick = max(top - _QUICK, 2)
     found = _refine(plain, times, target, quick, atol)
     best.offer(np.arange(len(times)), found, "filtered Fourier series")
     is_seen = np.isfinite(found.truncation)
@@ -84,10 +79,13 @@ def invert(target: Target, times: Array, atol: float = NEGLIGIBLE) -> Solution:
         sigma = _saddle(plain, times[left])
         moved = _refine(plain, times[left], target, min(quick, 5), atol, sigma)
         best.offer(left, moved, "Fourier series through the saddle point")
-    if quick < top:
-        directly(FIRST_TRY)
+    # A longer series may do where the last ran out of terms, if it can see all the detail.
+    longer = (found.truncation > 4 * found.floor) & (_needed(target, times, PERIODS * times) <= top)
+    if longer[best.unfinished()].any():
+        if is_seen[best.unfinished()].all():
+            directly(FIRST_TRY)
         left = best.unfinished()
-        left = left[found.truncation[left] > 4 * found.floor[left]]
+        left = left[longer[left]]
         best.offer(left, _refine(plain, times[left], target, top, atol), "filtered Fourier series")
     directly(1)
     return best.solution()
@@ -127,6 +125,13 @@ class Best:
         return Solution(np.maximum(self.value, 0), self.error, method)
 
 
+def _needed(target: Target, times: Array, period: Array) -> Array:
+    """The first level worth trying. A shorter series would be blind, and sure of itself."""
+    is_left = target.ringing.left(times) > FADED
+    frequency = np.where(is_left, target.ringing.frequencies, 0).max(axis=1, initial=0)
+    return fourier.level_for(frequency, period)
+
+
 def _refine(
     transform: Transform,
     times: Array,
@@ -147,10 +152,7 @@ def _refine(
         sigma = DAMPING / period
     else:
         band, period = np.arange(len(times)), PERIODS * times
-    # A slow series sees nothing of a fast oscillation, and would report that it had converged.
-    surviving = target.ringing.left(times)
-    frequency = np.where(surviving > FADED, target.ringing.frequencies, 0).max(axis=1, initial=0)
-    needed = fourier.level_for(frequency, period[band])
+    needed = _needed(target, times, period[band])
     level = np.where(needed <= top_level, needed, 0)
     pending = np.ones(len(times), dtype=bool)
     while pending.any():
@@ -165,7 +167,7 @@ def _refine(
     if (unseen := needed > top_level).any():
         beyond = fourier.level_for(target.ringing.frequencies, period[band[unseen], None]) > 0
         # Each harmonic is at most twice the mean. If many can be left, nothing bounds their sum.
-        share = 1e4 * (surviving[unseen] * beyond).max(axis=1)
+        share = 1e4 * (target.ringing.left(times[unseen]) * beyond).max(axis=1)
         # A function that never falls cannot stray from its blurred self by more than its rise.
         rise = 50 * period[band[unseen]] / fourier.TERMS / times[unseen]
         bound = np.abs(out[0, unseen]) * np.minimum(share, rise if target.is_rising else np.inf)

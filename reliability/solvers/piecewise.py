@@ -203,7 +203,8 @@ class Piecewise:
             return out
         left, right, _ = self.panels
         panel = np.searchsorted(left, base + (offset + slack), side="right") - 1
-        panel -= (base - left[panel]) + offset < -slack  # the sum was rounded up to an edge
+        # The sum may have been rounded up to an edge.
+        panel -= ((base - left[panel]) + offset < -slack) & (panel >= 0)
         inside = (panel >= 0) & ((base - right[panel]) + offset < -slack)
         since = ((base - left[panel]) + offset)[inside]
         out[inside] = self.within(panel[inside], since.clip(min=0))
@@ -216,7 +217,15 @@ class Piecewise:
         """The panels that follow a gap without a jump. Their polynomials only come near zero."""
         left, right, _ = self.panels
         after_gap = np.concatenate([[True], left[1:] > right[:-1]])
-        return after_gap & np.isin(left, self.kinks.at[self.kinks.order > 0])
+        return after_gap & (self.kink_orders[0] > 0) & np.isfinite(self.kink_orders[0])
+
+    @cached_property
+    def kink_orders(self) -> Array:
+        """At the left and right ends of each panel, the order of the kink; infinite if none."""
+        ends, at = np.array(self.panels[:2]), np.append(self.kinks.at, np.inf)
+        place = np.searchsorted(at, ends * (1 - SAME_INSTANT))
+        is_kink = at[place] <= ends * (1 + SAME_INSTANT)
+        return np.where(is_kink, np.append(self.kinks.order, np.inf)[place], np.inf)
 
     def scaled(self, factor: float, unit: float) -> "Piecewise":
         """Times a number, which may have a dimension."""
@@ -263,7 +272,7 @@ def tabulate(
     """
     rule, order, rtol = resolution.rule, resolution.order, resolution.rtol
     left, right, done = edges[:-1], edges[1:], []
-    before = np.full(len(left), np.inf)
+    before = peak = None
     while left.size:
         width = right - left
         resolution.spend(CALL + len(left) * order * np.size(unit) / 8)
@@ -273,13 +282,16 @@ def tabulate(
         if origin is not None:
             steepness = np.minimum(np.abs(right - origin) / width, 1e9)[:, None]
             allowed += 2e-15 * steepness * np.ptp(values, axis=2)
-        excess = (np.abs(values @ rule.to_legendre[:, -2:]).sum(axis=2) / allowed).max(axis=1)
-        # Halving divides the error of a smooth function by thousands. What it leaves is noise.
-        rough = (excess > np.where(excess > before / 4, _NOISE, 1)) & (
-            width > 1.5 * resolution.grain
-        )
+        tail = np.abs(values @ rule.to_legendre[:, -2:]).sum(axis=2)
+        if before is None:
+            peak = values.max(axis=(0, 2))
+        else:
+            # Halving cures a smooth function, and confines a kink to one half. Else it is noise.
+            is_noise = np.tile((tail.reshape(2, *before.shape) > before / 4).all(axis=0), (2, 1))
+            allowed = np.where(is_noise, _NOISE * allowed + 1e-14 * peak, allowed)
+        rough = (tail > allowed).any(axis=1) & (width > 1.5 * resolution.grain)
         done.append((left[~rough], right[~rough], values[~rough]))
-        middle, before = (left + right)[rough] / 2, np.tile(excess[rough], 2)
+        middle, before = (left + right)[rough] / 2, tail[rough]
         left, right = np.concatenate([left[rough], middle]), np.concatenate([middle, right[rough]])
     left, right, values = map(np.concatenate, zip(*done, strict=True))
     rising = np.argsort(left)

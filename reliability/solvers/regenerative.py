@@ -8,7 +8,7 @@ from reliability._checks import Array
 from reliability.accuracy import Solution, limits
 from reliability.solvers.base import INTEGRALS, Curve
 from reliability.solvers.embedded import Embedded
-from reliability.solvers.inversion import Target, invert, top_level_for
+from reliability.solvers.inversion import TOP_LEVEL, Target, invert
 from reliability.solvers.long_run import LongRun, long_run, mean_time_to_leak
 from reliability.solvers.process import Graph, Process
 from reliability.solvers.time_domain import Problem
@@ -102,8 +102,8 @@ class RegenerativeSolver(TransformSolver):
             power_of_time(quantity),
         )
         decay = (lambda: embedded.decay) if quantity == "reliability" else None
-        top_level = min(
-            top_level_for(embedded.laws), 8 if self.size <= 6 else 6 if self.size <= 25 else 4
+        top_level = max(
+            TOP_LEVEL - (len(embedded.entries) * self.size // 8).bit_length() // 2 * 2, 4
         )
         target = Target(transform, embedded.ringing, directly, top_level, integrate, decay)
         return invert(target, times, atol)

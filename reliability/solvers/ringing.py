@@ -49,14 +49,40 @@ def frequencies_for(laws: Iterable[Distribution], longest: float, fastest: float
     return np.unique(np.concatenate(found))
 
 
-def fading(gain: Array, step: Array | float, lead: Array | float, times: Array) -> Array:
-    """What is left if `gain` survives each `step`, but nothing need be lost before `lead`."""
-    rate = np.log(gain.clip(1e-300, 1)) / step
-    return np.exp(rate * (times[:, None] - lead).clip(min=0))
+def fading(rate: Array, lead: Array | float, times: Array) -> Array:
+    """What is left, by (time, ω), if nothing need be lost before `lead`."""
+    return np.exp(-rate * (times[:, None] - lead).clip(min=0))
 
 
-def delay_of(law: Distribution, frequencies: Array) -> Array:
-    """For how long the law can hold up an oscillation. A broad law passes on only slow ones."""
-    if math.isinf(law.mean):
-        return 1 / frequencies
-    return np.maximum(law._extent, np.minimum(law.mean, 2 / frequencies))
+class Delay(NamedTuple):
+    """For how long a step can hold up an oscillation: at most, on average, and its variance."""
+
+    longest: Array
+    mean: Array
+    variance: Array
+
+    @classmethod
+    def of(cls, law: Distribution | None, stay: float, frequencies: Array) -> "Delay":
+        """For a step whose mean length is `stay`. A broad law holds up only slow oscillations."""
+        broad = np.minimum(stay, 2 / frequencies)
+        if law is None or not law._extent:
+            return cls(broad, broad, 0 * broad)
+        longest = np.maximum(law._extent, broad)
+        return cls(longest, np.minimum(law.mean, longest), np.minimum(law.variance, longest**2))
+
+    def growth(self, rate: Array) -> Array:
+        """log E[e^{rate × delay}], by Bennett's inequality."""
+        room = np.maximum(self.longest - self.mean, 1e-9 * self.longest) + 1e-300
+        excess = np.minimum(rate * room, 600)
+        bound = rate * self.mean + self.variance / room / room * (np.expm1(excess) - excess)
+        return np.minimum(rate * self.longest, bound)
+
+
+def fading_rate(is_damped: Callable[[Array], Array], longest: Array) -> Array:
+    """For each ω, the greatest rate θ at which an oscillation, raised by e^{θt}, still dies out."""
+    low, high = np.full(len(longest), -45.0), np.full(len(longest), 8.0)  # log₂(θ × longest)
+    for _ in range(9):
+        middle = (low + high) / 2
+        holds = is_damped(2**middle / longest)
+        low, high = np.where(holds, middle, low), np.where(holds, high, middle)
+    return 2**low / longest

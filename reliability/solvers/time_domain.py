@@ -29,7 +29,7 @@ from reliability.solvers.piecewise import (
 
 #: Nodes on a panel, relative tolerance, and the floor and the grain as multiples of the finest.
 #: No two share a mesh or a node, so they have no error in common.
-_LEVELS = (10, 1e-7, 1e4, 16), (13, 1e-10, 1e2, 4), (16, 1e-12, 1, 1), (20, 1e-13, 1e-2, 2)
+_LEVELS = (9, 1e-6, 100, 16), (12, 3e-9, 10, 4), (14, 1e-10, 1, 1), (18, 1e-12, 1e-2, 2)
 _GRAIN = 2.0**-50  # of the horizon: a few units in its last place
 _BAND = 1e4  # the ratio of the times that share a horizon, and so a grain
 
@@ -94,15 +94,15 @@ class Problem:
             return np.maximum(GOAL * sizes, max(atol, NEGLIGIBLE) / 2)
 
         first = 0 if is_on_one_scale() else 1
-        guess = np.where(guess > 0, guess, 1e-4 * horizon**self.power)
-        floor = allowed(guess).min() / loss / 100
+        guess = np.where(guess > 0, guess, 1e-5 * horizon**self.power)
+        floor = allowed(guess).min() / loss
         while True:
             floor = max(floor, 1e-250)
             coarse = run(first, floor)
-            wanted = allowed(coarse).min() / loss / 100
-            if floor <= 30 * wanted or floor == 1e-250:
+            wanted = allowed(coarse).min() / loss
+            if floor <= 2 * wanted or floor == 1e-250:
                 break
-            floor = wanted
+            floor = wanted / 2
         for level in range(first + 1, len(_LEVELS)):
             fine = run(level, floor)
             gap = np.abs(np.subtract(fine, coarse, np.zeros(count), where=fine != coarse))

@@ -95,13 +95,16 @@ def _inverse(x, m, k, scale):
 
 
 def _share_below(y, shape):
-    # Chernoff's bound spares the far tails, where the library is slow.
-    bound = (shape * (y / shape).log() + shape - y).exp()
-    if bound < arb(2) ** -ctx.prec:
+    """The regularised incomplete gamma function."""
+    small = arb(2) ** -ctx.prec
+    if (bound := (shape * (y / shape).log() + shape - y).exp()) < small:  # Chernoff's
         return arb(int(y > shape), bound.upper())
-    if y < shape:
-        return y.gamma_lower(shape, regularized=1)
-    return 1 - y.gamma_upper(shape, regularized=1)
+    total, term, k = arb(0), (shape * y.log() - y - (shape + 1).lgamma()).exp(), shape
+    while not (k > y and term * k / (k - y) < small):
+        for _ in range(50):
+            total, k = total + term, k + 1
+            term = term * y / k
+    return total + arb(0, small)
 
 
 def generations(cycle, t, scale):
@@ -114,10 +117,11 @@ def generations(cycle, t, scale):
 
 
 def _has_passed(terms, t, scale):
-    """Whether a sum is so sure to be over t that later ones add less than 1e-130."""
-    if min(a + k * scale for a, _, k in terms) <= t and not any(m for _, m, _ in terms):
-        return False
-    chance = (terms * STEP).at(t, scale)
-    if chance.rad() > 1e-130:
-        raise ArithmeticError("too few digits")
-    return bool(chance < 1e-125) and all(a < t for a, _, _ in terms)
+    """Whether a sum is so sure to be over t that later ones add less than 1e-130.
+
+    Only a sum that is not bounded below needs this, which is Chernoff's bound again.
+    """
+    return all(
+        k * scale > t - a > 0 and k * (math.log((t - a) / k / scale) + 1) - (t - a) / scale < -310
+        for a, _, k in terms
+    )

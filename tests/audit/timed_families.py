@@ -184,7 +184,10 @@ def series_with_edges(dice):
 
         # Counts whose chance is below 1e-28 were left out.
         return from_parts(index, t, part) + arb(
-            0, 1e-26 * any(key[2] for x in lives for key in x.terms())
+            0,
+            1e-26
+            * (t > min(a for x in lives for a, _, _ in x.terms()))
+            * any(key[2] for x in lives for key in x.terms()),
         )
 
     model = r.Series(
