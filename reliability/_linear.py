@@ -54,6 +54,28 @@ def absorb(moves: Array, leaks: Array, rewards: Array, pivots: Array | None = No
     return solution.transpose(2, 0, 1)
 
 
+def eliminate_dense(rates: Array, block: int = 48) -> Array:
+    """Stationary weights by GTH, in blocks so that most of the work is one matrix product a block."""
+    size = len(rates)
+    pivots = np.ones(size)
+    for top in range(size, 1, -block):
+        low = max(top - block, 1)
+        for k in range(top - 1, low - 1, -1):
+            done = slice(k + 1, top)
+            rates[k, :k] += rates[k, done] @ rates[done, :k]
+            rates[:k, k] += rates[:k, done] @ rates[done, k]
+            pivots[k] = rates[k, :k].sum() or 1e-300
+            rates[k, :k] /= pivots[k]
+        rates[:low, :low] += rates[:low, low:top] @ rates[low:top, :low]
+    weights = np.ones(size)
+    for k in range(1, size):
+        inflow = weights[:k] @ rates[:k, k]
+        weights[k] = min(inflow, pivots[k]) / pivots[k]
+        if inflow > pivots[k]:
+            weights[:k] *= pivots[k] / inflow
+    return weights
+
+
 def evolve(
     rates: Array, start: Array, times: Array, rewards: Array | None = None
 ) -> tuple[Array, Array]:
@@ -69,6 +91,11 @@ def evolve(
     outflow = rates.sum(axis=1)
     if not outflow.any() or not times.any():
         return np.tile(start, (len(times), 1, 1)), np.multiply.outer(times, start @ earning)
+    if len(times) > 8 and (gap := (times[-1] - times[0]) / (len(times) - 1)) > 0 and gap != 1:
+        # On an even grid, take the gap as the unit of time: whole numbers have few binary digits.
+        counts = np.round(times / gap)
+        if (np.abs(counts * gap - times) <= 5e-16 * times).all() and counts.max() < 1e9:
+            return evolve(rates * gap, start, counts, earning * gap)
     pace = 1.0625 * outflow.max()
     jump = (rates + np.diag(pace - outflow)) / pace
     # The short step's series stops at _TERMS jumps. A far state needs up to `size` of them, so
@@ -101,6 +128,11 @@ def evolve(
     return (flat / _ONE).reshape(states.shape), totals.reshape(earned.shape)
 
 
+def rounding_error(value: Array) -> Array:
+    """Of a sum of products with no negative term. A tiny value has more factors, so more error."""
+    return 1e-14 * (10 + np.abs(np.log(np.maximum(value, 1e-300)))) * value
+
+
 def _flush(matrix: Array) -> Array:
     matrix[matrix < _TINY] = 0
     return matrix
@@ -130,7 +162,7 @@ def _by_series(
 ) -> tuple[Array, Array]:
     """Uniformisation, for times in which few jumps are expected."""
     mean = pace * times.max()
-    terms = len(jump) + math.ceil(mean + 9 * math.sqrt(mean)) + 14
+    terms = len(jump) + math.ceil(mean + 9 * math.sqrt(mean)) + 14 if mean else 2
     visited = np.empty((terms, *start.shape))
     visited[0] = start * _ONE
     for k in range(1, terms):

@@ -1,12 +1,11 @@
 """Any continuous-time Markov chain, from a table of rates or from a rule."""
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cached_property
 from numbers import Integral, Rational
 from types import MappingProxyType
 from typing import Any, Self
-
-import numpy as np
 
 from reliability import _checks
 from reliability.accuracy import limits
@@ -16,6 +15,9 @@ from reliability.solvers.process import Process, explore
 
 class StateModel(Model):
     """The ground that `MarkovModel` and `RegenerativeModel` share: named states and rates."""
+
+    #: Set where a long list of rates is known to hold no symbol.
+    _has_plain_rates = False
 
     @property
     def rates(self) -> Mapping[tuple[Any, Any], Any]:
@@ -85,7 +87,7 @@ class StateModel(Model):
         return self._process  # the constructor has stored it
 
     def _numeric(self, process: Process) -> Process:
-        values = [*process.initial.values(), *process.rate]
+        values = [*process.initial.values(), *(() if self._has_plain_rates else process.rate)]
         values += [
             chance for timed in process.activities.values() for chance in timed.then.values()
         ]
@@ -146,17 +148,9 @@ class MarkovModel(StateModel):
         if not callable(rule):
             raise TypeError(f"rule must be a function of a state; got {_checks.brief(rule)}")
 
-        def pairs(state: Any) -> Iterable[tuple[Any, Any]]:
-            found = rule(state)
-            if type(found) is dict or isinstance(found, Mapping):
-                return found.items()
-            if not isinstance(found, Iterable):
-                raise TypeError(f"rule({state!r}) must give (state, rate) pairs; got {found!r}")
-            return found
-
         chances = read_chances("initial", initial)
-        process = explore(chances, pairs, up if callable(up) else lambda state: False)
-        if not _are_rates(process.rate):
+        process = explore(chances, rule, up if callable(up) else lambda state: False)
+        if not (is_plain := _are_rates(process.rate)):
             for k, (i, j, rate) in enumerate(process.transitions()):
                 name = f"the rate from {process.states[i]!r} to {process.states[j]!r}"
                 process.rate[k] = read_rate(name, rate)
@@ -167,6 +161,7 @@ class MarkovModel(StateModel):
             for state in up:
                 process.up[locate("up", state, number)] = True
         model = cls.__new__(cls)
+        model._set(_has_plain_rates=is_plain)
         model._set(_process=process, _start=chances if isinstance(initial, Mapping) else initial)
         return model
 
@@ -186,8 +181,7 @@ def _are_rates(values: list[Any]) -> bool:
     """A quick test, for long lists, that all are finite floats or integers and not negative."""
     if not set(map(type, values)) <= {float, int}:
         return False
-    numbers = np.array(values, dtype=float)
-    return bool(((numbers >= 0) & (numbers < np.inf)).all())
+    return min(values, default=0) >= 0 and math.isfinite(sum(values))
 
 
 def read_rate(name: str, value: Any) -> Any:

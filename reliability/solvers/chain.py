@@ -7,12 +7,11 @@ down states are merged into one that is never left.
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from reliability._checks import Array
-from reliability._linear import evolve
+from reliability._linear import evolve, rounding_error
 from reliability.accuracy import Solution
 from reliability.solvers.base import INTEGRALS, Curve
 from reliability.solvers.long_run import LongRun, long_run, mean_time_to_leak
@@ -69,12 +68,14 @@ class ChainSolver:
             wanted = up if name in ("reliability", "availability", "uptime") else ~up
             rewards = np.column_stack([wanted, ~wanted]).astype(float)
         found = transient(graph, initial, times, rewards, name in INTEGRALS)
-        value = found.value[:, 0]
+        value, error = found.value[:, 0], found.error[:, 0]
         if rewards.shape[1] == 2:
             # Near one, the complement is known to more decimals, and makes the curve monotone.
             whole = times if name in INTEGRALS else 1
-            value = np.where(value > whole / 2, whole - found.value[:, 1], value)
-        return Solution(value, found.error[:, 0], found.method)
+            is_large = value > whole / 2
+            value = np.where(is_large, whole - found.value[:, 1], value)
+            error = np.where(is_large, found.error[:, 1] + 2e-16 * whole, error)
+        return Solution(value, error, found.method)
 
     def probabilities(self, times: Array) -> Solution:
         return transient(self._whole.graph, self._whole.initial, times, None, False)
@@ -107,14 +108,10 @@ def transient(
             states, earned = evolve(rates, initial[None], block, rewards if integrate else None)
             result = earned if integrate else states if rewards is None else states @ rewards
             parts.append(result[:, 0])
-        value = np.concatenate(parts)
-    else:
-        from scipy import sparse
+        return Solution(value := np.concatenate(parts), rounding_error(value), method)
+    from scipy import sparse
 
-        from reliability.solvers.uniformisation import uniformise
+    from reliability.solvers.uniformisation import uniformise
 
-        weights: Any = sparse.eye_array(size) if rewards is None else rewards
-        method, value = "uniformisation", uniformise(graph, initial, times, weights)[integrate]
-    # Rounding errors add up over the factors of a product, of which a tiny value has more.
-    digits = 10 + np.abs(np.log(np.maximum(value, 1e-300)))
-    return Solution(value, 1e-14 * digits * value, method)
+    weights = sparse.eye_array(size) if rewards is None else rewards
+    return uniformise(graph, initial, times, weights, integrate)

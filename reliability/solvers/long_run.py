@@ -61,7 +61,7 @@ def _with_restart(graph: Graph, initial: Array, leak: Array) -> Graph:
     )
 
 
-def _until_leak(graph: Graph, initial: Array, leak: Array) -> Weights:
+def until_leak(graph: Graph, initial: Array, leak: Array) -> Weights:
     """Weights in proportion to the time in each state before the first leak."""
     mantissa, exponent, method, error = stationary(_with_restart(graph, initial, leak))
     return Weights(mantissa[1:], exponent[1:], method, error)
@@ -76,7 +76,7 @@ def mean_time_to_leak(graph: Graph, initial: Array, leak: Array, time: Array) ->
         graph, initial, leak, time = graph.restrict(live), initial[live], leak[live], time[live]
     if not reachable(Graph(graph.size, graph.target, graph.source, graph.rate), leak > 0).all():
         return Solution(math.inf, 0.0, "exact")
-    weights = _until_leak(graph, initial, leak)
+    weights = until_leak(graph, initial, leak)
     mean = float(initial.sum()) * ratio(weights.total(time), weights.total(leak))
     if math.isinf(mean):
         warn("the mean time to failure is finite, but too large for a float; inf is returned")
@@ -91,8 +91,8 @@ def long_run(graph: Graph, initial: Array, up: Array, down: Array, failures: Arr
     """
     from scipy.sparse.csgraph import connected_components
 
-    live = reachable(graph, initial > 0)
-    _, label = connected_components(graph.sparse(), connection="strong")
+    count, label = connected_components(graph.sparse(), connection="strong")
+    live = reachable(graph, initial > 0) if count > 1 else label == 0
     crossing = label[graph.source] != label[graph.target]
     closed = live & ~np.isin(label, label[graph.source[crossing]])
     classes, sizes = np.unique(label[closed], return_counts=True)
@@ -105,7 +105,7 @@ def long_run(graph: Graph, initial: Array, up: Array, down: Array, failures: Arr
         if passing.any():
             entering = graph.edges(passing[graph.source] & closed[graph.target])
             leak = entering.outflow()[passing]
-            weights = _until_leak(graph.restrict(passing), initial[passing], leak)
+            weights = until_leak(graph.restrict(passing), initial[passing], leak)
             flow, top = weights.total(leak)
             stay = np.zeros(graph.size)
             stay[passing] = np.ldexp(

@@ -1,7 +1,9 @@
 """A system's states and transitions, in the one form that solvers, diagrams and SymPy all read."""
 
+from array import array
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
+from types import GeneratorType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,8 +31,8 @@ class Process:
     states: list[Hashable]
     up: list[bool]
     initial: dict[int, Any]
-    source: list[int] = field(default_factory=list)
-    target: list[int] = field(default_factory=list)
+    source: "array[int]" = field(default_factory=lambda: array("q"))
+    target: "array[int]" = field(default_factory=lambda: array("q"))
     rate: list[Any] = field(default_factory=list)
     activities: dict[int, Timed] = field(default_factory=dict)
     carried: set[tuple[int, int]] = field(default_factory=set)
@@ -57,7 +59,7 @@ class Process:
     def graph(self) -> "Graph":
         """The exponential transitions that change the state, as arrays."""
         source, target = np.array(self.source, dtype=int), np.array(self.target, dtype=int)
-        graph = Graph(len(self.states), source, target, np.array(self.rate, dtype=float))
+        graph = Graph(len(self.states), source, target, np.fromiter(self.rate, float, len(source)))
         return graph.edges(source != target)
 
     def starting_vector(self) -> Array:
@@ -113,10 +115,14 @@ class Graph(NamedTuple):
 
     def edges(self, keep: Array) -> "Graph":
         """The same states, with only some transitions."""
+        if keep.all():
+            return self
         return Graph(self.size, self.source[keep], self.target[keep], self.rate[keep])
 
     def restrict(self, keep: Array) -> "Graph":
         """The states that the mask keeps, renumbered, with the transitions among them."""
+        if keep.all():
+            return self
         number, inner = np.cumsum(keep) - 1, self.edges(keep[self.source] & keep[self.target])
         return Graph(int(keep.sum()), number[inner.source], number[inner.target], inner.rate)
 
@@ -140,26 +146,38 @@ class Graph(NamedTuple):
 
 def explore(
     initial: Mapping[Hashable, Any],
-    rule: Callable[[Any], Iterable[tuple[Hashable, Any]]],
+    rule: Callable[[Any], Any],
     is_up: Callable[[Any], bool],
 ) -> Process:
-    """Every state that `rule`, which gives (next state, rate) pairs, reaches from `initial`."""
-    states = list(initial)
+    """Every state that `rule`, which gives (next state, rate) pairs or a mapping, reaches from `initial`."""
+    states, limit = list(initial), limits.states
     number = {state: i for i, state in enumerate(states)}
-    process = Process(states, [], dict(enumerate(initial.values())))
-    source, target, rates = process.source.append, process.target.append, process.rate.append
-    for i, state in enumerate(states):  # the list grows as the loop runs
-        for following, rate in rule(state):
-            if rate != 0:
-                j = number.get(following)
-                if j is None:
+    process, ends, targets = Process(states, [], dict(enumerate(initial.values()))), [0], []
+    rates, find = process.rate, number.get
+    for state in states:  # the list grows as the loop runs, which is the hot spot of a large model
+        moves = rule(state)
+        if type(moves) not in (tuple, list, GeneratorType):
+            moves = _as_pairs(state, moves)
+        for following, rate in moves:
+            if rate != 0.0:
+                if (j := find(following)) is None:
                     j = number[following] = len(states)
                     states.append(following)
-                    if j >= limits.states:
+                    if j >= limit:
                         what = f"The rule has reached {j + 1:,} states"
                         limits.enforce("states", j + 1, what, "Bound the state or merge states")
-                source(i)
-                target(j)
-                rates(rate)
-    process.up = [bool(is_up(state)) for state in states]
+                targets.append(j)
+                rates.append(rate)
+        ends.append(len(rates))
+    process.source.frombytes(np.repeat(np.arange(len(states)), np.diff(ends)).astype("q").tobytes())
+    process.target.fromlist(targets)
+    process.up = list(map(bool, map(is_up, states)))
     return process
+
+
+def _as_pairs(state: Any, moves: Any) -> Iterable[tuple[Hashable, Any]]:
+    if isinstance(moves, Mapping):
+        return moves.items()
+    if not isinstance(moves, Iterable):
+        raise TypeError(f"rule({state!r}) must give (state, rate) pairs; got {moves!r}")
+    return moves

@@ -3,8 +3,8 @@ r"""The stationary distribution of an irreducible chain, without subtraction.
 Removing state k and sending its visitors straight on gives a smaller chain with rates
 q_ij + q_ik q_kj / Σ_l q_kl, whose stationary probabilities keep their proportions. This is the
 elimination of Grassmann, Taksar and Heyman (GTH). It is carried out in the way that suits the
-chain's shape. A large chain that elimination would fill is solved by Gauss-Seidel sweeps instead
-(see `sweeps`).
+chain's shape. A large chain that elimination would fill is tested for detailed balance, which
+gives the answer at once, and failing that is solved by Gauss-Seidel `sweeps`.
 """
 
 import math
@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reliability._checks import Array
+from reliability._linear import eliminate_dense
+from reliability.solvers.elimination import DENSE, FLOOR, reduce_in_sets
 from reliability.solvers.process import Graph
 from reliability.solvers.sweeps import Sweeps
 
-_DENSE = 1500  # states for which dense elimination is the first choice
-_DENSEST = 6000  # and for which it is still the last resort
-_MOST_FILL = 15_000_000
-_FLOOR = 1e-300
+_DENSEST = 6000  # states for which dense elimination is still the last resort
+_SOLVED = 1e-9  # the error at which no slower method is tried
 
 
 class Weights(NamedTuple):
@@ -57,27 +57,63 @@ def stationary(graph: Graph) -> Weights:
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
     rates = graph.sparse()
+    if graph.size > DENSE and (balanced := _by_detailed_balance(rates)):
+        return balanced
     if rates.nnz <= 8 * graph.size:
         place = np.argsort(reverse_cuthill_mckee(rates))
         if _is_narrow(place[graph.source], place[graph.target]):
             moved = Graph(graph.size, place[graph.source], place[graph.target], graph.rate)
             weights = _eliminate_in_order(moved)
             return Weights(weights.mantissa[place], weights.exponent[place])
-    if graph.size <= _DENSE:
-        return Weights(*np.frexp(_eliminate_dense(graph.dense())))
+    if graph.size <= DENSE:
+        return Weights(*np.frexp(eliminate_dense(graph.dense())))
     sweeps = Sweeps(rates)
-    swept, error = sweeps.run(1000)
-    if error > 1e-9:
+    swept, error = sweeps.run(400)
+    if error > _SOLVED:
+        swept, error = sweeps.run(600, aggregate=True)
+    if error > _SOLVED:
         if (eliminated := _eliminate_in_sets(rates)) is not None:
             return Weights(*np.frexp(eliminated))
-        swept, error = sweeps.run(20_000)
-    mantissa, exponent = np.frexp(swept)
-    return Weights(mantissa, exponent, "Gauss-Seidel sweeps", error)
+        swept, error = sweeps.run(10_000, aggregate=True)
+    if not error < 1e-2:
+        raise ValueError(
+            f"The chain's {graph.size:,} states are too many to eliminate, and it mixes too slowly "
+            "for iteration to find its long run. Merge states, or use simulate()."
+        )
+    return Weights(*np.frexp(swept), "Gauss-Seidel sweeps", error)
+
+
+def _by_detailed_balance(rates: Any) -> Weights | None:
+    """The weights, if the chain is reversible: πᵢ qᵢⱼ = πⱼ qⱼᵢ on every transition.
+
+    They follow from the transitions of a spanning tree, and all the others are the test.
+    """
+    from scipy.sparse.csgraph import breadth_first_order
+
+    back = rates.T.tocsr()
+    if not np.array_equal(rates.indptr, back.indptr) or (rates.indices != back.indices).any():
+        return None
+    size, target = rates.shape[0], rates.indices
+    source, ratio = np.repeat(np.arange(size), np.diff(rates.indptr)), rates.data / back.data
+    parent = breadth_first_order(rates, 0)[1].clip(min=0)
+    mantissa, branches = np.ones(size), np.flatnonzero(parent[target] == source)
+    mantissa[target[branches]] = ratio[branches]
+    mantissa, exponent = np.frexp(mantissa)
+    mantissa[0], exponent[0], depth = 1, 0, 1
+    while parent.any():  # each state's weight over its ancestor's, twice as far up each time
+        mantissa, shift = np.frexp(mantissa * mantissa[parent])
+        exponent, parent, depth = exponent + exponent[parent] + shift, parent[parent], 2 * depth
+    with np.errstate(over="ignore", invalid="ignore"):
+        flows = np.ldexp(ratio * mantissa[source], exponent[source] - exponent[target])
+        imbalance = float(np.abs(flows / mantissa[target] - 1).max())
+    if not imbalance < 1e-14 * depth**0.5:
+        return None
+    return Weights(mantissa, exponent, "detailed balance", 1e-14 + imbalance * depth**0.5)
 
 
 def _is_narrow(source: Array, target: Array) -> bool:
     # State 0 goes last, so its transitions cause no fill.
-    return bool((np.abs(source - target)[(source > 0) & (target > 0)] <= 6).all())
+    return not ((np.abs(source - target) > 6) & (source > 0) & (target > 0)).any()
 
 
 def _eliminate_in_order(graph: Graph) -> Weights:
@@ -91,7 +127,7 @@ def _eliminate_in_order(graph: Graph) -> Weights:
         entries[key] = entries.get(key, 0.0) + rate
     pivots = [1.0] * size
     for k in range(size - 1, 0, -1):
-        pivot = pivots[k] = sum(rows[k].values()) or _FLOOR
+        pivot = pivots[k] = sum(rows[k].values()) or FLOOR
         for j, onward in rows[k].items():
             share = onward / pivot
             for i, rate in columns[k].items():
@@ -111,60 +147,14 @@ def _eliminate_in_order(graph: Graph) -> Weights:
     return Weights(np.array(mantissas), np.array(exponents), error=1e-15 * (10 + size**0.5))
 
 
-def _eliminate_dense(rates: Array, block: int = 48) -> Array:
-    """In blocks, so that most of the work is one matrix product a block."""
-    size = len(rates)
-    pivots = np.ones(size)
-    for top in range(size, 1, -block):
-        low = max(top - block, 1)
-        for k in range(top - 1, low - 1, -1):
-            done = slice(k + 1, top)
-            rates[k, :k] += rates[k, done] @ rates[done, :k]
-            rates[:k, k] += rates[:k, done] @ rates[done, k]
-            pivots[k] = rates[k, :k].sum() or _FLOOR
-            rates[k, :k] /= pivots[k]
-        rates[:low, :low] += rates[:low, low:top] @ rates[low:top, :low]
-    weights = np.ones(size)
-    for k in range(1, size):
-        inflow = weights[:k] @ rates[:k, k]
-        weights[k] = min(inflow, pivots[k]) / pivots[k]
-        if inflow > pivots[k]:
-            weights[:k] *= pivots[k] / inflow
-    return weights
-
-
 def _eliminate_in_sets(rates: Any) -> Array | None:
-    """Remove states that do not touch one another, all at once, until the rest can be dense.
-
-    Gives None if the matrix fills up first.
-    """
-    from scipy import sparse
-
-    generator, levels = np.random.default_rng(0), []
-    while (size := rates.shape[0]) > _DENSE and rates.nnz * 30 < size * size:
-        if rates.nnz > _MOST_FILL:
-            return None
-        links = (rates + rates.T).tocsr()
-        cost = np.diff(links.indptr) + generator.random(size)
-        chosen = np.zeros(size, dtype=bool)
-        for _ in range(3):
-            # A state is taken if it is cheaper to remove than each neighbour still in the running.
-            best = np.minimum.reduceat(cost[links.indices], links.indptr[:-1])
-            chosen |= cost < best
-            cost[chosen | (links @ chosen > 0)] = np.inf
-        kept_rows, gone_rows = rates[~chosen], rates[chosen]
-        entering = kept_rows[:, chosen] @ sparse.diags_array(
-            1 / np.maximum(gone_rows.sum(axis=1), _FLOOR)
-        )
-        rates = (kept_rows[:, ~chosen] + entering @ gone_rows[:, ~chosen]).tocsr()
-        rates = (sparse.triu(rates, 1) + sparse.tril(rates, -1)).tocsr()
-        levels.append((chosen, entering))
-        if not np.diff((rates + rates.T).tocsr().indptr).all():
-            return None  # underflow has cut a state off
-    if rates.shape[0] > _DENSEST:
+    """None if too many states are left when the matrix has filled."""
+    levels, core, _ = reduce_in_sets(rates, np.zeros(rates.shape[0]))
+    # A state with no way out has been cut off by underflow.
+    if core.shape[0] > _DENSEST or not (core.sum(axis=1) > 0).all():
         return None
-    weights = _eliminate_dense(rates.toarray())
-    for chosen, entering in reversed(levels):
+    weights = eliminate_dense(core.toarray())
+    for chosen, _, entering, _ in reversed(levels):
         fuller = np.empty(len(chosen))
         fuller[~chosen], fuller[chosen] = weights, weights @ entering
         weights = fuller / fuller.max()

@@ -1,13 +1,21 @@
-"""The stationary distribution of a large irreducible chain, by iteration."""
+"""The stationary distribution of a large irreducible chain, by iteration.
+
+A sweep moves probability one step, so it hardly passes between parts that seldom meet. Aggregation
+does that: it merges each such part into one state, and balances the smaller chain in the same way.
+"""
 
 import math
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from reliability._checks import Array
+from reliability._linear import eliminate_dense
 
 _AGREED = 1e-12  # relative gap at which sweeps stop
+_COARSEST = 100  # aggregates that are balanced exactly
+_FLOOR = 1e-280
 
 
 class Sweeps:
@@ -19,11 +27,11 @@ class Sweeps:
     """
 
     def __init__(self, rates: Any) -> None:
-        from scipy import sparse
         from scipy.sparse.linalg import splu
 
         size, self._outflow = rates.shape[0], rates.sum(axis=1)
-        arriving = (sparse.diags_array(1 / self._outflow) @ rates).T
+        self._jumps = (sparse.diags_array(1 / self._outflow) @ rates).tocsr()
+        arriving = self._jumps.T
         self._lower, self._upper = sparse.tril(arriving).tocsr(), sparse.triu(arriving).tocsr()
         # "Factorising" a triangular matrix as it stands only prepares a fast substitution.
         as_it_is = {"permc_spec": "NATURAL", "diag_pivot_thresh": 0, "relax": 1, "panel_size": 1}
@@ -43,17 +51,20 @@ class Sweeps:
         flow = self._backward.solve(self._lower @ half) + self._flow / 32
         self._flow = flow / flow.sum(axis=0)
 
-    def run(self, most: int) -> tuple[Array, float]:
+    def run(self, most: int, aggregate: bool = False) -> tuple[Array, float]:
         """The weights and their relative error, after at most `most` more sweeps."""
         gap = earlier = math.inf
         history = np.empty((2, 11, len(self._flow)))
         for sweep in range(10, most + 1, 10):
             history[:, 0] = self._flow.T
             for step in range(1, 11):
+                for copy in self._flow.T if aggregate else ():
+                    copy *= _balancing(self._jumps, copy + _FLOOR)
+                    copy /= copy.sum()
                 self._sweep()
                 history[:, step] = self._flow.T
             first, others = history[0, -1], history[[0, 1], [-2, -1]]
-            gap = float((np.abs(others - first) / (first + 1e-280)).max())
+            gap = float((np.abs(others - first) / (first + _FLOOR)).max())
             if gap < _AGREED:
                 break
             if gap < 0.03:  # until then the changes are not small enough to extrapolate
@@ -64,7 +75,41 @@ class Sweeps:
                     break
                 earlier = gap
         # The disturbance of a slow part can be small, so a gap that is left understates the error.
-        return self._flow[:, 0] / self._outflow, min(max(gap * 1e3, 1e-13), 1.0)
+        return self._flow[:, 0] / self._outflow, max(gap * 1e3, 1e-13)
+
+
+def _balancing(jumps: Any, flow: Array) -> Array:
+    """Factors for the `flow` through each state that balance it between aggregates.
+
+    Each state is merged with the one that it most likely jumps to. So a set that is seldom left
+    becomes one aggregate before it is joined to anything else.
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    size, counts = len(flow), np.diff(jumps.indptr)
+    source = np.repeat(np.arange(size), counts)
+    is_likeliest = jumps.data == np.maximum.reduceat(jumps.data, jumps.indptr[:-1])[source]
+    follows = np.empty(size, dtype=int)
+    follows[source[is_likeliest]] = jumps.indices[is_likeliest]
+    links = sparse.csr_array((np.ones(size), follows, np.arange(size + 1)), shape=(size, size))
+    count, label = connected_components(links, directed=False)
+    if count == 1:
+        return np.ones(size)
+    start, end = label[source], label[jumps.indices]
+    crossing = start != end
+    amounts = (flow[source] * jumps.data)[crossing].clip(min=1e-305)
+    between = sparse.csr_array((amounts, (start[crossing], end[crossing])), shape=(count, count))
+    if count <= _COARSEST:
+        return eliminate_dense(between.toarray())[label]
+    before = between.sum(axis=1)
+    coarse, after = (between / before[:, None]).tocsr(), before
+    for step in range(8):
+        after = (after + 2 * (after @ coarse)) / 3  # a Jacobi sweep, damped so as not to cycle
+        if step == 3:
+            after = after * _balancing(coarse, after)
+            after = after / after.max() + _FLOOR
+    factors = after / before
+    return (factors / factors.max())[label]
 
 
 def _extrapolate(iterates: Array) -> Array:
@@ -73,7 +118,7 @@ def _extrapolate(iterates: Array) -> Array:
     This subtracts, but it only proposes where to sweep from next, and is kept positive.
     """
     last = iterates[-1]
-    changes = np.diff(iterates, axis=0) / (iterates.max(axis=0) + 1e-280)
+    changes = np.diff(iterates, axis=0) / (iterates.max(axis=0) + _FLOOR)
     gram = changes @ changes.T
     gram += (1e-14 * np.trace(gram) + 1e-40) * np.eye(len(gram))
     shares = np.linalg.solve(gram, np.ones(len(gram)))

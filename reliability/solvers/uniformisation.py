@@ -3,75 +3,120 @@ r"""Transient rewards of a large sparse chain, by uniformisation.
 With P = I + Q/q and q above every total rate, p(t) = Σ Poisson(k; qt) p(0) Pᵏ. No term is
 negative, so small probabilities keep their relative accuracy. The work grows with qt until the
 chain has forgotten its start; from then on it only drains into its absorbing states, at a
-constant rate, and later times follow in closed form.
+constant rate, and later times follow in closed form. Rates too slow to show in a step would make it
+look settled too soon, so that is confirmed by a linear solve that spans the whole horizon. A chain
+that does not settle while stepping is cheap is handed to `krylov`.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse, special
 
 from reliability._checks import Array
-from reliability.accuracy import limits
+from reliability._linear import rounding_error
+from reliability.accuracy import Solution, limits
+from reliability.solvers.elimination import dense_work
+from reliability.solvers.krylov import by_krylov
+from reliability.solvers.long_run import reachable, until_leak
 from reliability.solvers.process import Graph
 
 _STRIDE = 32  # steps between tests for stopping
 
 
-def uniformise(graph: Graph, initial: Array, times: Array, rewards: Any) -> tuple[Array, Array]:
-    """The expected rate of each reward at each time, and its integral up to then.
+class _Settled(NamedTuple):
+    """A chain that only drains: at which step, the mass still moving, its shape, and the rest."""
 
-    `rewards` has a row for each state. Both results have shape (time, reward).
+    step: int
+    mass: float
+    shape: Array
+    absorbed: Array
+    error: float  # relative, in each e-fold of draining
+
+
+def uniformise(
+    graph: Graph, initial: Array, times: Array, rewards: Any, integrate: bool
+) -> Solution:
+    """The expected rate of each reward at each time, or its integral up to then.
+
+    `rewards` has a row for each state. The result has shape (time, reward).
     """
-    outflow = graph.outflow()
-    pace = 1.125 * outflow.max() if outflow.any() else 1.0
-    jump = (graph.sparse().T / pace + sparse.diags_array((pace - outflow) / pace)).tocsr()
-    rewards = sparse.csr_array(rewards.T)
-    most = rewards.max(axis=1).toarray().ravel()
-    moving = outflow > 0
+    outflow, rates = graph.outflow(), graph.sparse()
+    fastest, moving = float(outflow.max()) or 1.0, outflow > 0
+    # Step for no longer than elimination would take.
+    steps = min(dense_work(graph.size) / 2 + 2e8, limits.chain_work) / (rates.nnz + 20_000)
+    is_near = fastest * times <= steps
+    # Some steps must stay put, or a periodic chain would never settle.
+    pace = fastest * (1.125 if fastest * times.max() > 1000 else 1.01)
+    jump = (rates.T / pace + sparse.diags_array((pace - outflow) / pace)).tocsr()
+    weights = sparse.csr_array(rewards.T)
+    most = weights.max(axis=1).toarray().ravel()
 
-    vector, history = initial, [rewards @ initial]
-    horizon, drain, shape = float(times.max()), None, None
+    vector, history = initial, [weights @ initial]
+    horizon = float(
+        times.max() if is_near.all() else times[is_near].max(initial=steps / 4 / fastest)
+    )
+    settled, shape, is_watching = None, None, fastest * times.max() > 1000
     while not _is_enough(history, pace * horizon, most):
-        work = len(history) * (jump.nnz + 20_000)
-        what = f"Reaching t = {horizon:g} with {graph.size:,} states has taken {work:,} operations"
-        limits.enforce("chain_work", work, what, "Use earlier times, the long run or simulate()")
         for _ in range(_STRIDE):
             vector = jump @ vector
-            history.append(rewards @ vector)
+            history.append(weights @ vector)
         vector[vector < 1e-300] = 0
         vector /= vector.sum()
-        mass = vector[moving].sum()
-        if drain is None:
-            previous, shape = shape, vector[moving] / max(mass, 1e-300)
-            if previous is not None and (np.abs(shape - previous) <= 2e-14 * shape + 1e-250).all():
-                full = np.zeros(graph.size)
-                full[moving] = shape
-                drain = np.where(moving, 0, jump @ full)
-                steps = len(history) + 10 * math.sqrt(len(history)) + 50
-                horizon = min(horizon, steps / pace / max(1 - drain.sum(), 0.1))
-                settled = len(history) - 1, mass, rewards @ full, rewards @ (vector * ~moving)
+        if not is_watching:
+            continue
+        mass = float(vector[moving].sum())
+        previous, shape = shape, vector * moving / max(mass, 1e-300)
+        if previous is not None and (np.abs(shape - previous) <= 2e-14 * shape + 1e-250).all():
+            is_watching = False
+            drift = _drift(graph, shape, moving, times.max()) if mass > 1e-250 else 0.0
+            if drift < 1e-11:
+                settled = _Settled(
+                    len(history) - 1, mass, shape, weights @ (vector * ~moving), drift
+                )
+                enough = len(history) + 10 * math.sqrt(len(history)) + 50
+                horizon = enough / pace / max(1 - (jump @ shape)[~moving].sum(), 0.1)
 
-    values, totals = _mix(np.array(history), pace, np.minimum(times, horizon))
-    if drain is not None and (late := times > horizon).any():
-        step, mass, live, absorbed = settled
-        share = drain.sum()
-        arrival = rewards @ drain / share if share else 0 * live
+    value = _mix(np.array(history), pace, np.minimum(times, horizon))[integrate]
+    error, method, late = rounding_error(value), "uniformisation", times > horizon
+    if late.any() and settled:
+        drain = np.where(moving, 0, jump @ settled.shape)
+        share = float(drain.sum())
+        live, arrival = weights @ settled.shape, weights @ drain / (share or 1.0)
         span = (times[late] - horizon)[:, None]
         # The mass still moving at time t is Σ Poisson(k; qt) mass (1 - share)^(k - step).
-        spent = share * pace * horizon + step * math.log1p(-share)
+        spent = share * pace * horizon + settled.step * math.log1p(-min(share, 1 - 1e-16))
         further = share * pace * span
-        values[late] = absorbed + mass * (
-            live * np.exp(-spent - further) - arrival * np.expm1(-spent - further)
-        )
-        staying = special.exprel(-further)
-        left = -np.expm1(-further) - special.gammainc(2, further) / np.maximum(further, 1e-300)
-        gone = -math.expm1(-spent) + math.exp(-spent) * left
-        totals[late] += span * (
-            absorbed + mass * (live * math.exp(-spent) * staying + arrival * gone)
-        )
-    return values, totals
+        if integrate:
+            left = -np.expm1(-further) - special.gammainc(2, further) / np.maximum(further, 1e-300)
+            gone = -math.expm1(-spent) + math.exp(-spent) * left
+            flowing = live * math.exp(-spent) * special.exprel(-further) + arrival * gone
+            value[late] += span * (settled.absorbed + settled.mass * flowing)
+        else:
+            flowing = live * np.exp(-spent - further) - arrival * np.expm1(-spent - further)
+            value[late] = settled.absorbed + settled.mass * flowing
+        drift = 2 * settled.error * (1 + np.minimum(further, 240))
+        error[late] = rounding_error(value[late]) + drift * value[late]
+    elif late.any():
+        value[late], error[late] = by_krylov(rates, initial, times[late], rewards, integrate)
+        method = "uniformisation; " * (not late.all()) + "Arnoldi's method with a shifted inverse"
+    return Solution(value, error, method)
+
+
+def _drift(graph: Graph, shape: Array, moving: Array, horizon: float) -> float:
+    """How far the time spent in each state, over about `horizon`, departs from this `shape`."""
+    live = reachable(graph, shape > 0) & moving
+    leak = graph.edges(~moving[graph.target]).outflow()[live] + 1 / horizon
+    try:
+        mantissa, exponent, _, error = until_leak(graph.restrict(live), shape[live], leak)
+    except ValueError:  # it mixes too slowly to be solved, and so has not settled
+        return math.inf
+    spent = np.ldexp(mantissa, exponent - exponent[mantissa > 0].max())
+    return (
+        float((np.abs(spent / spent.sum() - shape[live]) / (shape[live] + 1e-200)).max())
+        + error / 1e3
+    )
 
 
 def _is_enough(history: list[Array], mean: float, most: Array) -> bool:
