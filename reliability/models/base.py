@@ -321,12 +321,11 @@ def _refuse_if_unknown(index: str, found: Solution, times: Array) -> None:
     unknown = np.isnan(found.value) | ~np.isfinite(found.error)
     if unknown.any():
         t = np.broadcast_to(times, unknown.shape)[unknown].min()
-        what = (
-            f"{index} at t = {t:g} has detail too fine for a Fourier series, and following it in "
-            "the time domain needs a number of integrals"
+        raise ValueError(
+            f"{index} at t = {t:g} cannot be found with a known error: the model has detail too "
+            "fine for the work allowed. Use simulate(), the long run, or smooth laws from fit(); "
+            "or raise reliability.limits.convolution_work."
         )
-        way_out = "Use simulate(), the long run, or smooth laws from fit()"
-        accuracy.limits.enforce("convolution_work", math.inf, what, way_out)
 
 
 def _warn_if_rough(index: str, found: Solution, t: ArrayLike | None) -> None:

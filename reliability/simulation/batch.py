@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reliability._checks import Array
+from reliability.simulation import window
 from reliability.simulation.rules import Rules, Walk
 
 #: Told what share of a batch is done.
@@ -107,12 +108,27 @@ class Batch:
         )
         return History(net, (net * times[:, None] - moment).clip(min=0), failures, started_down)
 
-    def occupation(self, since: float) -> dict[Hashable, Array]:
-        """The time that each path spends in each state from `since` to the horizon."""
+    def long_run(self, recorded: Iterable[Switches] | None) -> tuple[Array, int]:
+        """By (window, path), the share of time down and then the rate of failures; their count."""
+        found, count = np.zeros((6, self.paths)), 0
+        whole = window.weights_until(np.array([self.horizon]), self.horizon)
+        for path, time, kind, _ in self.switches() if recorded is None else recorded:
+            down = (whole - window.weights_until(time, self.horizon)) * np.where(
+                kind == RECOVERS, -1, 1
+            )
+            is_counted = (kind == FAILS) & (time > self.horizon / 2)
+            failing = window.weights(time, self.horizon) * is_counted
+            found += [np.bincount(path, row, self.paths) for row in (*down, *failing)]
+            count += int(is_counted.sum())
+        return found, count
+
+    def occupation(self) -> dict[Hashable, Array]:
+        """The share of the long run's `window` that each path spends in each state."""
         walk, spent = self._begin(), {}
         (names, index), entered = walk.states(), np.zeros(self.paths)
         for path, clock, going in self._steps(walk, None):
-            stay = clock.clip(since, self.horizon) - entered.clip(min=since)
+            clock = window.weights_until(clock, self.horizon)[0]
+            stay = clock - entered
             for state in np.unique(index[stay > 0]):
                 if names[state] not in spent:
                     spent[names[state]] = np.zeros(self.paths)

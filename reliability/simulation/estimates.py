@@ -1,6 +1,6 @@
 """Sample means with confidence intervals, built up batch by batch."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -28,11 +28,19 @@ class Estimate:
     _ceiling: float = field(default=np.inf)
     #: What one path with a rare event could add, for when no path has had one.
     _unseen: Any = field(default=0.0)
+    #: The skewness of the estimate.
+    _skew: Any = field(default=0.0)
+    #: What one long stay, of a kind that the laws allow, would add to its path's value.
+    _long_stay: Any = field(default=0.0)
+    #: For a ratio, the relative standard error of its denominator.
+    _shaky: float = field(default=0.0)
 
     def interval(self, level: float = 0.95) -> tuple[Any, Any]:
         """A confidence interval: Clopper and Pearson's for a proportion, else Student's.
 
-        If all the paths agree, the interval still allows for an event too rare to have been seen.
+        Student's is lengthened on the side where a few rare events decide the value: by the
+        sample's skewness, and by a few long stays that the laws allow but the paths may have
+        missed. If all the paths agree, it still allows for an event too rare to have been seen.
         """
         _checks.share("level", level)
         tail, n, value = (1 - level) / 2, self.paths, np.asarray(self.value)
@@ -43,9 +51,18 @@ class Estimate:
                 hits < n, special.betaincinv(hits + 1, np.maximum(n - hits, 1), 1 - tail), 1
             )
         else:
-            half = special.stdtrit(n - 1, 1 - tail) * np.asarray(self.stderr)
-            half = np.where(half > 0, half, -np.log(tail) / n * self._unseen)
-            low, high = np.maximum(value - half, 0), np.minimum(value + half, self._ceiling)
+            z, stderr = special.stdtrit(n - 1, 1 - tail), np.asarray(self.stderr)
+            missed = -np.log(tail) / n  # the share of paths in which an event can be, unseen
+            ends = []
+            for side in (-1, 1):
+                # Edgeworth's term is skew (2z² + 1) / 6. A sample that has missed its largest
+                # values understates its skewness too, so half as much again is taken, and a square.
+                skew = np.maximum(side * self._skew, 0)
+                half = stderr * (z + skew * (2 * z * z + 1) / 4 + (z * skew) ** 2)
+                half = np.hypot(half, missed * np.maximum(side * self._long_stay, 0))
+                half = half / (max(1 - z * self._shaky, 0.1) if side > 0 else 1)
+                ends.append(value + side * np.where(stderr > 0, half, missed * self._unseen))
+            low, high = np.maximum(ends[0], 0), np.minimum(ends[1], self._ceiling)
         return (low, high) if value.ndim else (float(low), float(high))
 
     @property
@@ -58,6 +75,10 @@ class Estimate:
         """The upper end of the 95% interval."""
         return self.interval()[1]
 
+    def _complement(self) -> "Estimate":
+        """One minus a fraction."""
+        return replace(self, value=1 - self.value, _skew=-self._skew, _long_stay=-self._long_stay)
+
     def __float__(self) -> float:
         return float(self.value)
 
@@ -68,23 +89,35 @@ class Estimate:
 
 
 class Tally:
-    """Means and co-moments of per-path values, merged batch by batch without cancellation."""
+    """Means and second and third co-moments of per-path values, gathered batch by batch.
+
+    They are taken about the first batch's mean, so that nothing large cancels.
+    """
 
     def __init__(self) -> None:
         self.paths = 0
-        self.mean: Any = 0.0
-        self._comoments: Any = 0.0
+        self._origin: Any = None
+        self._sums: list[Any] = [0.0, 0.0, 0.0]
 
     def add(self, values: Array) -> None:
         """Take in values with shape (..., quantity, path)."""
-        count, mean = values.shape[-1], values.mean(axis=-1)
-        centred, shift = values - mean[..., None], mean - self.mean
-        share = count / (self.paths + count)
-        between = shift[..., :, None] * shift[..., None, :] * self.paths * share
-        self._comoments = self._comoments + centred @ centred.swapaxes(-1, -2) + between
-        self.mean, self.paths = self.mean + shift * share, self.paths + count
+        if self._origin is None:
+            self._origin = values.mean(axis=-1)
+        x = values - self._origin[..., None]
+        squares = x[..., :, None, :] * x[..., None, :, :]
+        powers = x.sum(axis=-1), squares.sum(axis=-1), squares @ x.swapaxes(-1, -2)[..., None, :, :]
+        self._sums = [total + more for total, more in zip(self._sums, powers, strict=True)]
+        self.paths += values.shape[-1]
 
-    def stderr(self, weights: Array) -> Array:
-        """The standard error of the mean of Σ weights × quantities."""
-        spread = np.maximum(weights @ self._comoments @ weights, 0)
-        return np.sqrt(spread / (self.paths - 1) / self.paths)
+    @property
+    def mean(self) -> Array:
+        return self._origin + self._sums[0] / self.paths
+
+    def spread(self, weights: Array) -> tuple[Array, Array]:
+        """The standard error and the skewness of the mean of Σ weights × quantities."""
+        first, second, third = (total @ weights / self.paths for total in self._sums)
+        second, third = second @ weights, third @ weights @ weights
+        variance = np.maximum(second - first**2, 0)
+        third = third - 3 * first * second + 2 * first**3
+        skew = third / np.maximum(variance**1.5 * self.paths**0.5, 1e-300)
+        return np.sqrt(variance / (self.paths - 1)), np.clip(skew, -1, 1)

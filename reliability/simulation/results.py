@@ -8,6 +8,7 @@ played again when it is needed. Memory is thus bounded, and the answers are the 
 import math
 from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -24,13 +25,15 @@ from reliability.simulation.rules import Rules
 _BATCH = 5000  # paths; changing it changes every seeded result
 _ROOM = 4_000_000  # switches kept, at 13 bytes each
 _TIMES = 200  # times tallied in one pass
+#: Long-run averages, as weights on what `_second_half` tallies.
+_DOWN, _FAILURES, _TIME = np.eye(7)[[0, 3, 6]]
 
 
 class Simulation:
     """What `Model.simulate` returns. Its methods have the meanings of the model's own.
 
-    Times must lie within the horizon. Long-run indices are averages over its second half, and
-    warn if that half still shows a drift.
+    Times must lie within the horizon. Long-run indices are averages over its second half, with
+    weights that fade in and out, and warn if that half still shows a drift.
 
     Attributes
     ----------
@@ -63,7 +66,7 @@ class Simulation:
         self.seed = choose_seed(seed)
         what = f"paths={self.paths:,} needs at least as many events"
         accuracy.limits.enforce("simulated_events", self.paths, what, "Use fewer paths")
-        self._progress = progress
+        self._progress, self._rules = progress, rules
         size = max(min(_BATCH, 500_000 // rules.width), 1)
         self._batches = [
             Batch(rules, self.horizon, min(size, self.paths - start), self.seed, number)
@@ -79,6 +82,10 @@ class Simulation:
             results = list(run_jobs(Batch.record, jobs, executor, bar))
         self._recorded = [switches for switches, _ in results]
         self.events = sum(events for _, events in results)
+
+    @cached_property
+    def _outage(self) -> float:
+        return self._rules.long_stay(up=False)
 
     def __repr__(self) -> str:
         return (
@@ -104,12 +111,18 @@ class Simulation:
 
     def interval_availability(self, t: ArrayLike) -> Estimate:
         """The mean fraction of [0, t] spent up."""
+        return self.interval_unavailability(t)._complement()
+
+    def interval_unavailability(self, t: ArrayLike) -> Estimate:
+        """The mean fraction of [0, t] spent down."""
 
         def fraction(history: History, times: Array) -> Array:
             span = times[:, None]
-            return 1 - np.divide(history.downtime, span, history.down.copy(), where=span > 0)
+            return np.divide(history.downtime, span, history.down.copy(), where=span > 0)
 
-        return self._curve(t, fraction, ceiling=1)
+        times = self._times(t)
+        stay = np.minimum(self._outage, times) / np.maximum(times, 1e-300)
+        return replace(self._curve(t, fraction, ceiling=1), _long_stay=stay)
 
     def expected_failures(self, t: ArrayLike) -> Estimate:
         """The mean number of system failures by t."""
@@ -125,7 +138,7 @@ class Simulation:
         half = _checks.positive("window", self.horizon / 50 if window is None else window) / 2
         starts = np.maximum(times.ravel() - half, 0)
         ends = np.minimum(times.ravel() + half, self.horizon)
-        value, stderr = np.empty((2, times.size))
+        found = np.empty((3, times.size))
         for first in range(0, times.size, _TIMES // 2):
             part = slice(first, first + _TIMES // 2)
             grid, index = np.unique(np.r_[starts[part], ends[part]], return_inverse=True)
@@ -133,11 +146,11 @@ class Simulation:
             for history in self._histories(grid):
                 before, after = np.split(history.failures[index], 2)
                 tally.add(((after - before) / (ends - starts)[part, None])[:, None])
-            value[part], stderr[part] = tally.mean[:, 0], tally.stderr(np.ones(1))
-        value, stderr, unseen = (
-            _checks.shaped(a, times) for a in (value, stderr, 1 / (ends - starts))
+            found[:, part] = tally.mean[:, 0], *tally.spread(np.ones(1))
+        value, stderr, skew, unseen = (
+            _checks.shaped(a, times) for a in (*found, 1 / (ends - starts))
         )
-        return Estimate(value, stderr, self.paths, _unseen=unseen)
+        return Estimate(value, stderr, self.paths, _unseen=unseen, _skew=skew)
 
     def mttf(self) -> Estimate:
         """The mean time to first failure. Paths run past the horizon if they need to."""
@@ -145,45 +158,52 @@ class Simulation:
 
     def steady_availability(self) -> Estimate:
         """The fraction of the second half of the horizon spent up."""
-        down = self.steady_unavailability()
-        return Estimate(1 - down.value, down.stderr, self.paths, _ceiling=1, _unseen=1.0)
+        return self.steady_unavailability()._complement()
 
     def steady_unavailability(self) -> Estimate:
         """The fraction of the second half of the horizon spent down."""
-        return self._ratio([1, 0, 0], [0, 0, 1], ceiling=1, unseen=1.0)
+        found = self._ratio(_DOWN, _TIME)
+        # The window weighs its middle twice, and spans half the horizon.
+        stay = min(4 * self._outage / self.horizon, 1)
+        return replace(found, _ceiling=1, _unseen=1.0, _long_stay=stay)
 
     def steady_failure_frequency(self) -> Estimate:
         """The rate of system failures in the second half of the horizon."""
-        return self._ratio([0, 1, 0], [0, 0, 1], unseen=2 / self.horizon)
+        return replace(self._ratio(_FAILURES, _TIME), _unseen=4 / self.horizon)
 
     def mean_up_time(self) -> Estimate:
         """Time up over failures, in the second half of the horizon."""
-        return self._ratio([-1, 0, 1], [0, 1, 0])
+        return self._ratio(_TIME - _DOWN, _FAILURES)
 
     def mean_down_time(self) -> Estimate:
         """Time down over failures, in the second half of the horizon."""
-        return self._ratio([1, 0, 0], [0, 1, 0])
+        found = self._ratio(_DOWN, _FAILURES)
+        stay = min(self._outage, self.horizon) * self.paths / self._second_half[1]
+        return replace(found, _long_stay=stay)
 
     def mtbf(self) -> Estimate:
         """Time over failures, in the second half of the horizon."""
-        return self._ratio([0, 0, 1], [0, 1, 0])
+        return self._ratio(_TIME, _FAILURES)
 
     def steady_probabilities(self) -> dict[Hashable, Estimate]:
         """The fraction of the second half of the horizon spent in each state seen in it."""
         self._warn_of_drift()
-        half, done = self.horizon / 2, 0
         tallies: dict[Hashable, Tally] = {}
-        for batch in self._batches:
-            spent = batch.occupation(half)
+        for number, batch in enumerate(self._batches):
+            spent = batch.occupation()
             for state in [state for state in spent if state not in tallies]:
                 tallies[state] = Tally()
-                tallies[state].paths = done  # the earlier paths spent no time there
+                for earlier in self._batches[:number]:
+                    tallies[state].add(np.zeros((1, earlier.paths)))
             for state, tally in tallies.items():
-                tally.add(spent.get(state, np.zeros(batch.paths))[None] / half)
-            done += batch.paths
+                tally.add(spent.get(state, np.zeros(batch.paths))[None])
+        found = {state: _estimate(tally, np.ones(1)) for state, tally in tallies.items()}
+        # A state that is seldom seen may be kept twice as long as a path has yet kept it.
         return {
-            state: Estimate(float(t.mean[0]), float(t.stderr(np.ones(1))), done, False, 1, 1.0)
-            for state, t in tallies.items()
+            state: replace(
+                each, _ceiling=1, _unseen=1.0, _long_stay=2 * self.paths * each.stderr * each._skew
+            )
+            for state, each in found.items()
         }
 
     def _times(self, t: ArrayLike) -> Array:
@@ -206,14 +226,14 @@ class Simulation:
     ) -> Estimate:
         times = self._times(t)
         grid, index = np.unique(times.ravel(), return_inverse=True)
-        value, stderr = np.empty((2, len(grid)))
+        found = np.empty((3, len(grid)))
         for first in range(0, len(grid), _TIMES):
             part, tally = slice(first, first + _TIMES), Tally()
             for history in self._histories(grid[part]):
                 tally.add(measure(history, grid[part])[:, None].astype(float))
-            value[part], stderr[part] = tally.mean[:, 0], tally.stderr(np.ones(1))
-        value, stderr = (_checks.shaped(array[index], times) for array in (value, stderr))
-        return Estimate(value, stderr, self.paths, proportion, ceiling, 1.0)
+            found[:, part] = tally.mean[:, 0], *tally.spread(np.ones(1))
+        value, stderr, skew = (_checks.shaped(array[index], times) for array in found)
+        return Estimate(value, stderr, self.paths, proportion, ceiling, 1.0, skew)
 
     @cached_property
     def _mttf(self) -> Estimate:
@@ -229,36 +249,39 @@ class Simulation:
                     return Estimate(math.inf, 0.0, self.paths)
                 else:
                     tally.add(times[None])
-        return Estimate(float(tally.mean[0]), float(tally.stderr(np.ones(1))), self.paths)
+        return replace(_estimate(tally, np.ones(1)), _long_stay=self._rules.long_stay(up=True))
 
     @cached_property
-    def _second_half(self) -> Tally:
-        """Time down, failures and length of the second half; then how its quarters differ."""
-        tally = Tally()
-        for history in self._histories(self.horizon * np.array([0.5, 0.75, 1])):
-            both = np.stack([history.downtime, history.failures])
-            whole, drift = both[:, 2] - both[:, 0], np.diff(both, 2, axis=1)[:, 0]
-            tally.add(np.vstack([whole, np.full(whole.shape[1], self.horizon / 2), drift]))
-        return tally
+    def _second_half(self) -> tuple[Tally, int]:
+        """What `Batch.long_run` gives, and then a one for each path; the number of failures."""
+        tally, failures = Tally(), 0
+        jobs = list(zip(self._batches, self._recorded, strict=True))
+        with progress_bar(len(jobs), "Tallying", None if self._progress else self._progress) as bar:
+            for found, count in run_jobs(Batch.long_run, jobs, None, bar):
+                tally.add(np.vstack([found, np.ones(found.shape[1])]))
+                failures += count
+        return tally, failures
 
     def _warn_of_drift(self) -> None:
-        tally = self._second_half
-        threshold = special.stdtrit(self.paths - 1, 1 - 1e-6)
-        noise = threshold * np.array([tally.stderr(weights) for weights in np.eye(5)[3:]])
-        if (np.abs(tally.mean[3:]) > noise + 1e-9 * tally.mean[:2]).any():
-            accuracy.warn(
-                f"the simulation has not settled by half of horizon={self.horizon:g}, so its "
-                "long-run estimates are biased; use a longer horizon"
-            )
+        tally, threshold = self._second_half[0], special.stdtrit(self.paths - 1, 1 - 1e-6)
+        for average, contrast in (0, 1), (0, 2), (3, 4), (3, 5):
+            noise = threshold * tally.spread(np.eye(7)[contrast])[0]
+            # Paths that all agree have no noise; their interval is 3.7 / paths wide instead.
+            if (
+                abs(tally.mean[contrast])
+                > (noise or tally.mean[average] / self.paths) + 1e-14 * tally.mean[average]
+            ):
+                accuracy.warn(
+                    f"the simulation has not settled by half of horizon={self.horizon:g}, or that "
+                    "holds too few of its periods, so its long-run estimates are biased; use a "
+                    "longer horizon"
+                )
+                return
 
-    def _ratio(
-        self, top: list[int], bottom: list[int], ceiling: float = math.inf, unseen: float = 0.0
-    ) -> Estimate:
-        """A ratio of combinations of (time down, failures, length), by the delta method."""
-        tally = self._second_half
-        above, below = np.r_[top, 0, 0], np.r_[bottom, 0, 0]
-        failures = round(tally.mean[1] * self.paths)
-        if bottom[1] and failures < 2:
+    def _ratio(self, above: Array, below: Array) -> Estimate:
+        """A ratio of two long-run averages, by the delta method."""
+        tally, failures = self._second_half
+        if below is _FAILURES and failures < 2:
             raise ValueError(
                 f"the second half of horizon={self.horizon:g} has {failures} system failures, "
                 "too few to average over; use more paths or a longer horizon"
@@ -266,6 +289,12 @@ class Simulation:
         if 0 < failures < 10:
             accuracy.warn(f"the estimate rests on only {failures} failures; its interval is rough")
         self._warn_of_drift()
-        value = float(above @ tally.mean / (below @ tally.mean))
-        stderr = float(tally.stderr(above - value * below) / (below @ tally.mean))
-        return Estimate(value, stderr, self.paths, False, ceiling, unseen)
+        bottom = float(below @ tally.mean)
+        value = max(float(above @ tally.mean) / bottom, 0.0)
+        found = _estimate(tally, (above - value * below) / bottom)
+        return replace(found, value=value, _shaky=float(tally.spread(below)[0]) / bottom)
+
+
+def _estimate(tally: Tally, weights: Array) -> Estimate:
+    stderr, skew = map(float, tally.spread(weights))
+    return Estimate(float(tally.mean @ weights), stderr, tally.paths, _skew=skew)

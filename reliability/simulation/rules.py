@@ -1,11 +1,13 @@
 """What the simulator needs to know of a system."""
 
+import math
 from collections.abc import Hashable
 from typing import Protocol
 
 import numpy as np
 
 from reliability._checks import Array
+from reliability.distributions import Distribution
 
 
 class Walk(Protocol):
@@ -34,3 +36,12 @@ class Rules(Protocol):
     width: int
 
     def begin(self, paths: int, generator: np.random.Generator) -> Walk: ...
+
+    def long_stay(self, up: bool) -> float:
+        """The largest `biased_mean` of a time for which the system can stay up, or down."""
+        ...
+
+
+def biased_mean(law: Distribution) -> float:
+    """E[X²] / E[X]: the mean length of the stay that a moment, picked at random, falls in."""
+    return law.mean * (1 + law.cv**2) if law.mean < math.inf else math.inf

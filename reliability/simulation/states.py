@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reliability._checks import Array
+from reliability.simulation.rules import biased_mean
 
 if TYPE_CHECKING:
     from reliability.solvers.process import Process
@@ -53,6 +54,13 @@ class StateRules:
 
     def begin(self, paths: int, generator: np.random.Generator) -> "StateWalk":
         return StateWalk(self, paths, generator)
+
+    def long_stay(self, up: bool) -> float:
+        timed = np.array([*map(biased_mean, self.laws), np.inf])[self.law_of]
+        with np.errstate(divide="ignore"):
+            return float(
+                np.minimum(timed, 2 / self.transitions.total)[self.up == up].max(initial=0)
+            )
 
 
 class StateWalk:

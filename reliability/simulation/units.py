@@ -13,6 +13,7 @@ import numpy as np
 from reliability._checks import Array
 from reliability.accuracy import limits
 from reliability.distributions import Distribution, Exponential
+from reliability.simulation.rules import biased_mean
 
 #: A unit with a failure *rate* has a life of this much wear, and the rate is its speed.
 _WEAR = Exponential(rate=1)
@@ -31,6 +32,9 @@ class UnitRules(ABC):
 
     def begin(self, paths: int, generator: np.random.Generator) -> "UnitWalk":
         return UnitWalk(self, paths, generator)
+
+    def long_stay(self, up: bool) -> float:
+        return 0.0 if up else max(map(biased_mean, set(self.repairs)))
 
     @abstractmethod
     def is_up(self, failed: Array) -> Array:
@@ -51,6 +55,9 @@ class UnitRules(ABC):
 
 
 class SeriesRules(UnitRules):
+    def long_stay(self, up: bool) -> float:
+        return min(map(biased_mean, self.lives)) if up else super().long_stay(up)
+
     def is_up(self, failed: Array) -> Array:
         return np.logical_not(failed.any(axis=0))
 

@@ -12,12 +12,13 @@ import numpy as np
 
 from reliability._checks import Array
 from reliability._linear import evolve, rounding_error
-from reliability.accuracy import Solution
+from reliability.accuracy import NEGLIGIBLE, TOLERANCE, Solution
 from reliability.solvers.base import INTEGRALS, Curve
 from reliability.solvers.long_run import LongRun, long_run, mean_time_to_leak
 from reliability.solvers.process import Graph, Process
 
-_LARGEST_DENSE = 2500
+#: States up to which squaring a dense matrix is the first choice, and the last resort.
+_SMALL, _LARGEST_DENSE = 700, 2500
 
 
 class Chain:
@@ -102,16 +103,20 @@ def transient(
         raise ValueError(f"t is too large for the model's rates; got {times.max()}")
     squaring_cost = (12 + math.log2(1 + jumps)) * size * size * (size + len(times)) / 20
     stepping_cost = (jumps + 200) * (len(graph.rate) + size + 20_000) + 50_000 * len(times)
-    if size <= _LARGEST_DENSE and squaring_cost <= stepping_cost:
-        method, rates, parts = "non-negative series and squaring", graph.dense(), []
-        for block in np.array_split(times, 1 + len(times) * (size + 100) // 4_000_000):
-            states, earned = evolve(rates, initial[None], block, rewards if integrate else None)
-            result = earned if integrate else states if rewards is None else states @ rewards
-            parts.append(result[:, 0])
-        return Solution(value := np.concatenate(parts), rounding_error(value), method)
-    from scipy import sparse
+    if size > _SMALL or squaring_cost > stepping_cost:
+        from scipy import sparse
 
-    from reliability.solvers.uniformisation import uniformise
+        from reliability.solvers.uniformisation import uniformise
 
-    weights = sparse.eye_array(size) if rewards is None else rewards
-    return uniformise(graph, initial, times, weights, integrate)
+        weights = sparse.eye_array(size) if rewards is None else rewards
+        found = uniformise(graph, initial, times, weights, integrate)
+        # Squaring is slow for a thousand states, but keeps the digits of any value.
+        if size > _LARGEST_DENSE or (found.error <= TOLERANCE * found.value + NEGLIGIBLE).all():
+            return found
+    rates, parts = graph.dense(), []
+    for block in np.array_split(times, 1 + len(times) * (size + 100) // 4_000_000):
+        states, earned = evolve(rates, initial[None], block, rewards if integrate else None)
+        result = earned if integrate else states if rewards is None else states @ rewards
+        parts.append(result[:, 0])
+    value = np.concatenate(parts)
+    return Solution(value, rounding_error(value), "non-negative series and squaring")

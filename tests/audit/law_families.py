@@ -102,9 +102,9 @@ def _gauss(precision):
     return [arb.legendre_p_root(24, k, weight=True) for k in range(24)]
 
 
-def _nodes(cuts, size, end):
+def _nodes(cuts, size, end, finest=50):
     """Gauss nodes and weights on (0, end), with panels that double from far below `size`."""
-    octaves = (float(size) * 2.0**k for k in range(-70, 1000))
+    octaves = (float(size) * 2.0**k for k in range(-finest, 1000))
     edges = sorted({0.0, float(end), *(x for x in (*cuts, *octaves) if 0 < x < end)})
     for low, high in zip(map(ball, edges), map(ball, edges[1:]), strict=False):
         for x, w in _gauss(ctx.prec):
@@ -126,7 +126,7 @@ def general_laws(dice):
                 return (1 / a + alone) / (b * alone)
             return steady(index, (1 - b * alone) / a + alone, repair.mean - alone, b * alone)
         cuts = repair.cuts + [float(t) * k / 16 for k in range(40)]
-        nodes = [(u, w * repair.survival(u)) for u, w in _nodes(cuts, min(size, t), 3 * t)]
+        nodes = [(u, w * repair.survival(u)) for u, w in _nodes(cuts, min(size, t), 3 * t, 30)]
 
         def transform(s, what):
             """Su and Zhang's formulas. The law beyond 3t cannot matter at t."""

@@ -3,12 +3,12 @@
 import itertools
 import math
 from fractions import Fraction
+from functools import partial
 
-from flint import arb
 from scipy import stats
 
 import reliability as r
-from tests.audit.cases import STEADY, Case, ball, steady
+from tests.audit.cases import EVERY, STEADY, Case
 from tests.audit.exact_chains import Chain
 
 
@@ -78,41 +78,36 @@ def small_chain(dice):
 
 
 def large_chain(dice):
-    """Up to 4,096 states: independent units, with rates up to nine decades apart."""
-    count, spread = dice.pick(8, 9, 10, 10, 11, 12), dice.pick(1, 4, 9)
-    paces = [10 ** dice.random.uniform(3 - spread, 3) for _ in range(count)]
-    pairs = [(pace * 10 ** dice.random.uniform(-2, 0), pace) for pace in paces]
-    watched = dice.random.sample(range(count), dice.whole(1, count))
-    if is_final := dice.chance(0.3):  # the watched units are never repaired
-        pairs = [(a, 0.0 if i in watched else b) for i, (a, b) in enumerate(pairs)]
+    """Up to 4,096 states: independent units, with rates up to nine decades apart.
+
+    A unit with three states goes round them one way, so that the chain is not reversible.
+    """
+    spread, most, units = dice.pick(1, 4, 9), dice.pick(500, 2000, 4100), []
+    while 2 * math.prod(map(len, units)) <= most:
+        pace = 10 ** dice.random.uniform(3 - spread, 3)
+        length = dice.pick(2, 2, 3) if 3 * math.prod(map(len, units)) <= most else 2
+        units.append([pace * 10 ** dice.random.uniform(-2, 0), pace, pace / 3][:length])
+    watched = dice.random.sample(range(len(units)), dice.pick(1, 2, 3, len(units)))
+
+    def rule(among, state):
+        rings = (units[i] for i in among)
+        for k, (at, ring) in enumerate(zip(state, rings, strict=True)):
+            yield (*state[:k], (at + 1) % len(ring), *state[k + 1 :]), ring[at]
+
+    def chain(among):
+        return Chain({(0,) * len(among): 1}, partial(rule, among), lambda state: not all(state))
 
     def exact(index, t, _):
-        rates = [(ball(pairs[i][0]), ball(pairs[i][1])) for i in watched]
-        if index == "mttf":
-            subsets = (c for k in range(len(rates)) for c in itertools.combinations(rates, k + 1))
-            return sum((-1) ** (len(c) + 1) / sum(a for a, _ in c) for c in subsets)
-        terms = [(arb(0), arb(1))]  # U(t) as a sum of exponentials
-        for a, b in rates:
-            terms = [
-                (x + y, w * v * a / (a + b)) for x, w in terms for y, v in ((0, 1), (a + b, -1))
-            ]
-        if index in STEADY:
-            down = terms[0][1]
-            return steady(index, 1 - down, down, down * sum(b for _, b in rates))
-        if index.startswith("interval"):
-            down = terms[0][1] - sum(w * (-x * ball(t)).expm1() / x for x, w in terms[1:]) / ball(t)
-        else:
-            down = sum(w * (-x * ball(t)).exp() for x, w in terms)
-        return down if "un" in index else 1 - down
+        if len(watched) <= 3:
+            return chain(watched).index(index, t)
+        return math.prod(chain([i]).index(index, t) for i in watched)
 
-    mask = sum(1 << i for i in watched)
     model = r.MarkovModel.explore(
-        0,
-        lambda s: [(s ^ 1 << i, pair[s >> i & 1]) for i, pair in enumerate(pairs)],
-        up=lambda s: s & mask != mask,
+        (0,) * len(units),
+        partial(rule, range(len(units))),
+        up=lambda state: not all(state[i] for i in watched),
     )
-    indices = ("availability", "unavailability", "interval_unavailability")
-    indices += ("reliability", "unreliability", "mttf") if is_final else STEADY[:3]
+    indices = EVERY if len(watched) <= 3 else ("unavailability", "steady_unavailability")
     return Case(model, exact, dice.size(-3, spread), indices)
 
 
