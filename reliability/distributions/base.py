@@ -236,7 +236,7 @@ class Distribution(Frozen, ABC):
     @property
     def _landmarks(self) -> Array:
         """Times that cut the law's peaks into slices, so that no quadrature can step over one."""
-        if not self.cv < _NARROW:
+        if not 0 < self.cv < _NARROW:
             return np.zeros(0)
         step = 2.0 ** math.ceil(math.log2(2 * self.mean * self.cv))
         return (step * (round(self.mean / step) + np.arange(-8, 9))).clip(min=0)

@@ -62,7 +62,9 @@ class Quadrature:
         if table is None or fastest > table.fastest:
             margin = 2**14 if s.imag.any() else 1  # an inversion will be back for more
             table = self._tables[floor] = self._tabulate(min(fastest * margin, 1e300), floor)
-        density, survival = np.split(_along_lines(partial(table, drop=drop), s), 2, axis=1)
+        density, survival = np.split(
+            _along_lines(partial(table, drop=drop), s, self._law._typical), 2, axis=1
+        )
         if self._end == self._law._reach and (rest := self._law._mean_beyond_reach):
             survival += np.outer((s == 0) * 1.0 - drop, rest * self._weight(np.array([self._end])))
         if self._atoms.size:
@@ -95,7 +97,7 @@ class Quadrature:
         return _Table(fastest, head, *panels.resolve(integrands, edges, floor))
 
 
-def _along_lines(function: Callable[[Array], Array], s: Array) -> Array:
+def _along_lines(function: Callable[[Array], Array], s: Array, typical: float) -> Array:
     """`function` at s, interpolated wherever many points lie close together on a vertical line.
 
     A long Fourier series asks for a million values, of which a few hundred determine the rest.
@@ -115,7 +117,11 @@ def _along_lines(function: Callable[[Array], Array], s: Array) -> Array:
         nodes = (first + last)[:, None] / 2 + np.outer((last - first) / 2, _CHEBYSHEV)
         values = function(nodes.ravel()).reshape(*nodes.shape, -1)
         series, halves = _TO_CHEBYSHEV @ values, []
-        noise = 2e-15 * np.abs(values).max(axis=1) + 1e-16 * peak
+        # A phase of many turns, as at the `typical` time, has lost digits too.
+        turns = np.minimum(np.abs(last) * typical, 1e4)[:, None]
+        noise = (2e-15 + 2e-16 * turns) * np.abs(values).max(axis=1) + 1e-16 * (
+            1 + turns / 10
+        ) * peak
         fits = (np.abs(series[:, -3:]).max(axis=1) <= noise).all(axis=1) & (first != last)
         for run, a, b, terms, is_good in zip(
             runs, first.imag, last.imag, series, fits, strict=True

@@ -6,38 +6,42 @@ A = 1 / (1 + Σ rᵢ / mᵢ) whatever the laws. The transient needs the transfor
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property, partial
 
 import numpy as np
 
 from reliability._checks import Array
-from reliability.accuracy import TOLERANCE, Solution, is_on_one_scale, limits
+from reliability.accuracy import GOAL, Solution, is_on_one_scale, limits
 from reliability.distributions import Distribution, Exponential
 from reliability.distributions.bounded import Atomic
 from reliability.distributions.quadrature import Quadrature
 from reliability.solvers.base import INTEGRALS, Curve
+from reliability.solvers.counts import Counts
 from reliability.solvers.fourier import Transform
 from reliability.solvers.histories import sum_over_histories
-from reliability.solvers.inversion import FIRST_TRY, TOP_LEVEL, Best, Target, decay_rate, invert
-from reliability.solvers.long_run import LongRun
-from reliability.solvers.operating_time import ByCounts, ByStages, is_erlang
-from reliability.solvers.piecewise import OutOfWork
-from reliability.solvers.ringing import (
-    QUIET,
-    Delay,
-    fading_rate,
-    Ringing,
-    can_ring,
-    fading,
-    frequencies_for,
+from reliability.solvers.inversion import (
+    FIRST_TRY,
+    TOP_LEVEL,
+    Best,
+    Target,
+    decay_rate,
+    invert,
+    is_seen,
 )
+from reliability.solvers.long_run import LongRun
+from reliability.solvers.operating_time import ByStages, is_erlang
+from reliability.solvers.piecewise import OutOfWork
+from reliability.solvers.ringing import Ringing, ringing_in_series
+from reliability.solvers.tables import TABLES_LEVEL, Band, ByCounts, bands
 from reliability.solvers.time_domain import Problem
 from reliability.solvers.timetable import consult
 from reliability.solvers.transformed import TransformSolver, power_of_time
 
 _MOST_ROOTS = 600
-_MOST_LIVES = 800  # of the shortest-lived unit, that the tables of counts will cover
+_FEW_TIMES = 4  # that are worth a set of bands each
+_MOST_LIVES = 1000  # of the shortest-lived unit, that the tables of counts will cover
 
 
 class AlternatingSolver(TransformSolver):
@@ -154,31 +158,39 @@ class AlternatingSolver(TransformSolver):
         directly = Problem(solve, laws, self._fastest, power_of_time(quantity))
         # A life's transform is needed off the vertical line if other units shift its argument.
         is_slow = len(mortal) > 1 and not all(life._has_closed_transform for life in lives)
-        top_level, is_rising = 6 if is_slow else TOP_LEVEL, quantity in INTEGRALS
-        if len(lives) <= 1:
+        top_level = 6 if is_slow else TOP_LEVEL
+        if len(mortal) == 1 or not lives:
             falls = quantity in ("availability", "failure_frequency", 0) and self._unrepaired
             decay = (lambda: self._decay) if falls and not lives else None
             transform = self._transform(quantity, ByStages(lives) if lives else None)
-            target = Target(transform, self._ringing, directly, top_level, is_rising, decay)
+            target = Target(transform, self._ringing, directly, top_level, quantity, decay)
             return invert(target, times, atol)
 
-        def by_stages(at: Array, guess: Array) -> Solution:
-            level = max(min(top_level, 8) - stages.terms.bit_length() // 2 - 1, 3)
-            transform = self._transform(quantity, stages)
-            return invert(Target(transform, self._ringing, None, level, is_rising), at, atol)
-
-        def by_histories(share: float, at: Array, guess: Array) -> Solution:
-            return directly(at, guess, atol, share * limits.convolution_work)
-
-        methods = [lambda at, _: self._by_counts(quantity, at, atol), partial(by_histories, 1)]
-        if any(law._breaks for law in laws) and not is_on_one_scale():
-            methods.insert(0, partial(by_histories, FIRST_TRY))
-        if all(map(is_erlang, lives[:-1])) and (stages := ByStages(lives)).terms <= _MOST_ROOTS:
-            methods.insert(0, by_stages)
         best = Best(len(times), atol)
-        for method in methods:
-            if (left := best.unfinished()).size:
-                best.take(left, method(times[left], best.known()[left]))
+
+        def attempt(method: Callable[[Array, Array], Solution]) -> None:
+            with suppress(OutOfWork):
+                if (left := best.unfinished()).size:
+                    best.take(left, method(times[left], best.known()[left]))
+
+        def by_histories(share: float) -> None:
+            attempt(lambda at, guess: directly(at, guess, atol, share * limits.convolution_work))
+
+        if all(map(is_erlang, lives[:-1])) and (stages := ByStages(lives)).terms <= _MOST_ROOTS:
+            level = max(
+                min(top_level, 8) - stages.terms.bit_length() // 2 * (len(lives) > 1) * 2, 3
+            )
+            target = Target(self._transform(quantity, stages), self._ringing, None, level, quantity)
+            attempt(lambda at, _: invert(target, at, atol))
+        # Fixed repairs only shift a history, so the sum over histories is quick.
+        if all(isinstance(law, Atomic) for law in self._repair_laws) and not is_on_one_scale():
+            by_histories(4 * FIRST_TRY)
+        if len(lives) > 1:
+            attempt(lambda at, _: self._by_counts(quantity, at, atol))
+        if len(best.unfinished()) > _FEW_TIMES:
+            by_histories(4 * FIRST_TRY)
+        attempt(lambda at, guess: self._by_bands(quantity, at, guess, atol))
+        by_histories(1)
         return best.solution()
 
     def _by_timetable(self, quantity: Curve | int, times: Array) -> Solution:
@@ -198,33 +210,73 @@ class AlternatingSolver(TransformSolver):
             found.append(values.get(quantity, state == quantity))
         return Solution(np.array(found, dtype=float), np.zeros(len(times)), "exact")
 
-    def _by_counts(self, quantity: Curve | int, times: Array, atol: float) -> Solution:
-        lives = [self._lives[i] for i in self._ageing]
+    def _over_band(
+        self, quantity: Curve | int, counts: list[Counts], band: Band, times: Array, atol: float
+    ) -> Solution:
+        """What one band of operating times contributes."""
         is_delayed = any(law._breaks for law in self._repair_laws)
+        tables = ByCounts(counts, band, times.min(), is_delayed)
+        # Further from t than all the sharp repairs can reach, only smooth ones contribute.
+        most = {i: count.size for i, count in zip(self._ageing, counts, strict=True)}
+        most |= {i: math.ceil(2 * rate * band.t) + 30 for i, rate in self._rates.items()}
+        frequencies = self._ringing.frequencies
+        kept = np.full(len(frequencies), float(not band.near))
+        if 0 < band.near <= sum(n * self._repairs[i]._extent for i, n in most.items()):
+            for law in (law for law in self._repair_laws if law._extent):
+                gain = np.abs(law._transforms(1j * np.r_[frequencies[:-1], frequencies[-2]])[0])
+                kept = np.maximum(kept, gain ** max(band.near / law._extent - 1, 0))
+        ringing = Ringing(frequencies, lambda since: self._ringing.left(since + band.start) * kept)
+        transform = self._transform(quantity, tables)
+        target = Target(transform, ringing, None, tables.top_level, quantity)
+        found = invert(target, times - band.start, atol)
+        error = found.error + tables.error * found.value
+        return Solution(found.value, error, f"{found.method} over tables of failure counts")
 
+    def _counts(self, t: float) -> list[Counts]:
+        if t > _MOST_LIVES * min(self._lives[i].mean for i in self._ageing):
+            raise OutOfWork
+        return [Counts(self._lives[i], 1.3 * t) for i in self._ageing]
+
+    def _by_bands(self, quantity: Curve | int, times: Array, guess: Array, atol: float) -> Solution:
+        frequencies = self._ringing.frequencies
+        if len(times) > 20 * _FEW_TIMES or not frequencies.size:
+            raise OutOfWork
+        finest, counts = 16 * np.pi / frequencies[-2], self._counts(times.max())
+        limit = self._limit(INTEGRALS.get(quantity, quantity)) * times ** (quantity in INTEGRALS)
+        value, error = np.zeros((2, len(times)))
+        for k, (t, size) in enumerate(zip(times, np.fmin(guess, limit), strict=True)):
+            for band in bands(t, max(finest, 1e-7 * t)):
+                allowed = max(atol, GOAL * size) / 20
+                found = self._over_band(quantity, counts, band, np.array([t]), allowed)
+                value[k], error[k] = value[k] + found.value[0], error[k] + found.error[0]
+                if not error[k] < 1e-5 * size:  # a kink, which no band will resolve
+                    error[k] = np.inf
+                    break
+        # The tables' own noise is not relative, so a value that is tiny just now needs histories.
+        error += 1e-12 * limit
+        return Solution(value, error, "Fourier series over tables of failure counts, in bands")
+
+    def _by_counts(self, quantity: Curve | int, times: Array, atol: float) -> Solution:
         def solve(what: Curve | int, at: Array, atol: float) -> Solution:
-            try:
-                counts = ByCounts(lives, at.min(), at.max(), is_delayed)
-            except OutOfWork:
-                return Solution(np.full(len(at), np.nan), np.full(len(at), np.inf), "")
-            transform = self._transform(what, counts)
-            target = Target(transform, self._ringing, None, counts.top_level, what in INTEGRALS)
-            found = invert(target, at, atol)
-            error = found.error + counts.error * found.value
-            return Solution(found.value, error, f"{found.method} over tables of failure counts")
+            if not is_seen(self._ringing, at, TABLES_LEVEL).any() and what not in INTEGRALS:
+                raise OutOfWork
+            return self._over_band(what, self._counts(at.max()), Band(at.max()), at, atol)
 
         # Tables grow with time. Past a point, see whether the long run has already arrived.
-        shortest = min(life.mean for life in lives)
+        means = [self._lives[i].mean for i in self._ageing]
         rate = INTEGRALS.get(quantity, quantity)
-        limit, horizon, gap = self._limit(rate), _MOST_LIVES * shortest / 16, math.inf
-        while horizon < times.max():
-            probe = solve(rate, horizon * np.linspace(0.5, 1, 37), TOLERANCE / 30 * limit)
-            gap = float((np.abs(probe.value - limit) + probe.error).max())
-            if gap < TOLERANCE / 10 * limit or horizon > _MOST_LIVES * shortest / 2:
+        limit, horizon, gap = self._limit(rate), max(50 * min(means), 8 * max(means)), math.inf
+        while 2 * horizon < times.max() and horizon <= _MOST_LIVES * min(means):
+            with suppress(OutOfWork):
+                probe = solve(rate, horizon * np.linspace(0.5, 1, 37), GOAL / 3 * limit)
+                gap = float((np.abs(probe.value - limit) + probe.error).max())
+            if gap < GOAL * limit or 4 * horizon > _MOST_LIVES * min(means) < times.max():
                 break
             horizon *= 4
-        if not gap < 1e-5 * limit:
-            gap = math.inf  # a gap that is still wide says nothing of what a slow unit does later
+        if not gap < (GOAL if times.max() <= _MOST_LIVES * min(means) else 1e-3) * limit:
+            horizon, gap = _MOST_LIVES * min(means), math.inf
+        if not (gap < math.inf or (times <= horizon).any()):
+            raise OutOfWork
         at, where = np.unique(np.minimum(times, horizon), return_inverse=True)
         found = solve(quantity, at, atol)
         value, error, late = found.value[where], found.error[where], times > horizon
@@ -247,59 +299,8 @@ class AlternatingSolver(TransformSolver):
 
     @cached_property
     def _ringing(self) -> Ringing:
-        """Each unit's failures keep their rhythm until its life and all the repairs blur it."""
-        lives, repairs = self._lives, self._repairs
-        laws = [*(lives[i] for i in self._ageing), *self._repair_laws]
-        if not can_ring(laws, 2):
-            return QUIET
-        repaired = [i for i in self._mortal if i not in self._unrepaired]
-        stretch = 1 + sum(repairs[i].mean / lives[i].mean for i in repaired)
-        longest = stretch * max(
-            max(law.mean, law._extent) for law in (*lives, *laws) if law.mean < math.inf
-        )
-        omega = frequencies_for(laws, 2 * longest, self._fastest)
-        s = omega * (1e-12 + 1j)
-        known = {law: law._transforms(s) for law in self._repair_laws}
-        kept = {i: np.abs(known[repairs[i]][0]) for i in self._mortal}
-        blur = sum(rate * (1 - kept[i]) for i, rate in self._rates.items())
-        delays = {law: Delay.of(law, law.mean, omega) for law in laws}
-        held = np.max([delays[law].longest for law in self._repair_laws], axis=0)
-
-        def cycle(gain: Array, life: Delay, mean: float) -> tuple[Array, Array, Array]:
-            """How fast it fades, from when, and the frequencies that are high enough to ring."""
-            lead, loss = stretch * life.longest + held, -np.log(gain + 1e-300)
-            rate = fading_rate(lambda rate: life.growth(stretch * rate) + rate * held < loss, lead)
-            return rate, lead, omega * (stretch * mean + held) > np.pi
-
-        cycles = {
-            i: cycle(
-                np.abs(lives[i]._transforms(s + blur)[0]) * kept[i], delays[lives[i]], lives[i].mean
-            )
-            for i in self._ageing
-        }
-        if total := sum(self._rates.values()):
-            gain = sum(rate * kept[i] for i, rate in self._rates.items()) / np.abs(s + total)
-            cycles[-1] = cycle(gain, Delay.of(None, 1 / total, omega), 1 / total)
-        is_fixed = any(
-            isinstance(lives[i], Atomic) and isinstance(repairs[i], Atomic) for i in self._ageing
-        )
-
-        def left(times: Array) -> Array:
-            # Another unit's repairs count only once it has surely failed, and then at half rate.
-            blurred = {}
-            for j in set(self._ageing) - set(self._unrepaired):
-                surely = math.exp(-1 / (4 * max(lives[j].cv, 0.1) ** 2))
-                span = 2 * stretch * lives[j].mean
-                blurred[j] = fading(-np.log(np.maximum(kept[j], surely)) / span, span, times)
-            found = np.zeros((len(times), len(omega)))
-            for i, (rate, lead, is_high) in cycles.items():
-                own = fading(rate, lead, times) * is_high
-                others = math.prod(blurred[j] for j in blurred if j != i)
-                found = np.maximum(found, own * others)
-            # Fixed times that follow one another leave detail at every scale.
-            return np.c_[found, found[:, -1] * is_fixed]
-
-        return Ringing(np.r_[omega, np.inf], left)
+        mortal = {i: (self._lives[i], self._repairs[i]) for i in self._mortal}
+        return ringing_in_series(mortal, self._fastest)
 
     @cached_property
     def _decay(self) -> float:

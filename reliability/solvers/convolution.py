@@ -49,7 +49,8 @@ def convolve(resolution: Resolution, pairs: Iterable[Pair]) -> Piecewise:
     unit = pairs[0][0].unit * pairs[0][1].unit * resolution.horizon
     for a, b in pairs:
         cells = (a.size + len(a.atoms.at)) * (b.size + len(b.atoms.at))
-        resolution.spend(CALL / 4 + cells / 4)
+        is_on_grid = 0 < resolution.denominator * resolution.end < 8 * cells
+        resolution.spend(CALL / 4 + cells / (24 if is_on_grid else 4))
     at = np.concatenate([np.add.outer(a.atoms.at, b.atoms.at).ravel() for a, b in pairs])
     mass = np.concatenate([np.outer(a.atoms.mass, b.atoms.mass).ravel() for a, b in pairs])
     atoms = gather_atoms(resolution, at, mass)
@@ -105,6 +106,7 @@ class Powers:
         elif n not in self._known:
             # Any two that are in hand will do; failing that, split off a power of two.
             known = [k for k in self._known if 0 < k < n and n - k in self._known]
+            known += [1] * (len(self[1].atoms.at) > 8 and n < 200)  # atoms multiply: one at a time
             part = min(known) if known else n // 2 if n & (n - 1) == 0 else 1 << n.bit_length() - 1
             self._known[n] = convolve(self[1].resolution, [(self[n - part], self[part])])
         return self._known[n]
@@ -134,7 +136,7 @@ def _terms(a: Piecewise, b: Piecewise, floor: float) -> Iterator["_Shifts | _Ove
 
 def _dyadic_cover(low: Array, high: Array, width: Array) -> Array:
     """Edges that cover each interval with panels of about its `width`, and so often coincide."""
-    step = np.exp2(np.ceil(np.log2(width)))
+    step = np.exp2(np.ceil(np.log2(1.5 * width)))
     first = np.floor(low / step) * step
     points = first[:, None] + step[:, None] * np.arange(4)
     return np.unique(points[points - step[:, None] < high[:, None]])

@@ -1,8 +1,9 @@
 r"""How many times a unit has failed after u units of operating time.
 
 With Sₙ the sum of n lives, the count N(u) has P(N(u) = n) = P(Sₙ ≤ u) - P(Sₙ₊₁ ≤ u), and failure
-number n + 1 has the density of Sₙ₊₁. These are in closed form for gamma, uniform and fixed lives.
-Otherwise their transforms, f*ⁿ (1 - f*) / p and f*ⁿ⁺¹, are inverted together.
+number n + 1 has the density of Sₙ₊₁. These are in closed form for gamma and fixed lives.
+For other lives their transforms, f*ⁿ (1 - f*) / p and f*ⁿ⁺¹, are inverted together, once the sums
+are smooth. Until then, a life with edges is convolved with itself in the time domain.
 """
 
 import math
@@ -12,13 +13,17 @@ import numpy as np
 from scipy import special
 
 from reliability._checks import Array
-from reliability.distributions import Distribution, Gamma, Uniform
+from reliability.accuracy import limits
+from reliability.distributions import Distribution, Gamma
 from reliability.distributions.bounded import Atomic
 from reliability.distributions.gamma import standard_density
+from reliability.solvers.convolution import Powers, convolve
 from reliability.solvers.fourier import DAMPING, PERIODS, TERMS, tapers_for
-from reliability.solvers.piecewise import OutOfWork
+from reliability.solvers.piecewise import OutOfWork, Piecewise
+from reliability.solvers.time_domain import measure_of, resolution_for, survival_of
 
 _MOST_BREAKS = 3000
+_KINKED = 12  # a sum of more lives than this is smooth enough at its corners
 
 
 class CountTable(NamedTuple):
@@ -52,13 +57,29 @@ class Counts:
             self.size = int(((p * end + 36) / np.abs(shrink)).min()) + 2
         self.atoms, self.masses = np.zeros(0), np.zeros((0, self.size))
         self.breaks = np.zeros(0)
+        self._early: list[list[tuple[Piecewise, Piecewise]]] = []
         if isinstance(life, Atomic):
             self._list_atoms(life)
-        elif life._pieces:
-            low, high = life._support
-            # A sum of more than a dozen lives is smooth enough at its corners.
-            corners = [n * low + j * (high - low) for n in range(13) for j in range(1, n + 1)]
-            self.breaks = np.r_[low * np.arange(1, min(self.size, 30)), corners]
+        elif life._breaks:
+            self._convolve()
+
+    def _convolve(self) -> None:
+        """The first few counts, at two resolutions."""
+        life = self.life
+        start = np.array([life._support[0] + life.mean * 1e-12])
+        if life._cdf(start)[0] > 1e-10:
+            raise OutOfWork  # a spike so late cannot be resolved by this quadrature's nodes
+        for level in (1, 2):
+            resolution = resolution_for(
+                [life], self._end, level, 1e-15, limits.convolution_work / 8
+            )
+            sums, alive = Powers(measure_of(resolution, life)), survival_of(resolution, life)
+            first = range(min(self.size, _KINKED))
+            self._early.append(
+                [(convolve(resolution, [(sums[n], alive)]), sums[n + 1]) for n in first]
+            )
+        edges = [np.r_[f.panels[:2]] for pair in self._early[0] for f in pair]
+        self.breaks = np.unique(np.concatenate(edges))
 
     def _list_atoms(self, life: Atomic) -> None:
         found, points = [], np.zeros(1)
@@ -95,8 +116,8 @@ class Counts:
             x = life.rate * u[:, None]
             below = special.gammainc(life.shape * n, x)
             densities = life.rate * standard_density(life.shape * n, x)
-        elif isinstance(life, Uniform):
-            below, densities = _uniform_sums(life, u, self.size)
+        elif not u.size:
+            below = densities = np.zeros((0, self.size))
         else:
             return self._by_inversion(u)
         chances = np.column_stack([life._survival(u), below[:, :-1] - below[:, 1:]])
@@ -105,6 +126,13 @@ class Counts:
     def _by_inversion(self, u: Array) -> CountTable:
         life, tables, error = self.life, np.zeros((2, len(u), self.size)), 0.0
         tables[:, :, 0] = life._survival(u), life._density(u)
+        known = 1
+        if self._early:
+            coarse, fine = (
+                np.array([[f(u) for f in pair] for pair in each]) for each in self._early
+            )
+            known, error = len(fine), float(np.abs(fine - coarse)[:, 0].max())
+            tables[:, :, :known] = fine.transpose(1, 2, 0)
         band = np.floor(np.log2(u.max() / u) / 2)
         for index in np.unique(band):
             members = np.flatnonzero(band == index)
@@ -112,40 +140,25 @@ class Counts:
             # At most P(X ≤ u)ⁿ, so that early times need only the first few counts.
             rarity = -math.log(min(max(life.cdf(u[members].max()), 1e-300), 1 - 1e-12))
             size = min(self.size, int(36 / rarity) + 3)
+            if size <= known:
+                continue
             for level in range(6):
                 k = np.arange(TERMS << level)
                 p = (DAMPING + 2j * np.pi * k) / period
                 ending, complement = life._transforms(p)
-                powers = np.vander(ending, size, increasing=True)[:, 1:]
+                powers = np.vander(ending, size, increasing=True)[:, known:]
                 powers[np.abs(powers) < 1e-100] = 0
                 waves = np.exp(np.outer(u[members], p)) * (2 / period)
                 late, between = tapers_for(len(k))
                 # The counts vary smoothly with n, so a dozen of them show the error.
-                probe = powers[:, np.unique(np.geomspace(1, size - 1, 12).astype(int)) - 1]
+                probe = powers[:, np.unique(np.geomspace(1, size - known, 12).astype(int)) - 1]
                 gap = 5 * np.abs((waves * (between * complement / p)) @ probe).max()
                 if gap < 2e-11:
                     break
             error = max(error, gap)
             for table, factor in zip(tables, (complement / p, ending), strict=True):
-                table[members, 1:size] = ((waves * (late * factor)) @ powers).real
+                table[members, known:size] = ((waves * (late * factor)) @ powers).real
         tables[:, :, 1:] *= np.abs(tables[:, :, 1:]) > 1e-14 * tables.max(
             axis=2, keepdims=True
         )  # noise
         return CountTable(tables[0], tables[1], error)
-
-
-def _uniform_sums(life: Uniform, u: Array, size: int) -> tuple[Array, Array]:
-    """The distribution and density of Sₙ, which are B-splines."""
-    from scipy.interpolate import BSpline
-
-    below, densities = np.zeros((2, len(u), size))
-    width = life.high - life.low
-    for n in range(1, size + 1):
-        x = (u - n * life.low) / width
-        inside = (x > 0) & (x < n) & (np.abs(x - n / 2) < 2.6 * math.sqrt(n))
-        below[:, n - 1] = x >= n / 2
-        if inside.any():
-            spline = BSpline.basis_element(np.arange(n + 1.0), extrapolate=False)
-            below[inside, n - 1] = spline.antiderivative()(x[inside])
-            densities[inside, n - 1] = spline(x[inside]) / width
-    return below, densities

@@ -16,7 +16,7 @@ from reliability.solvers.convolution import Powers, convolution_at, convolve, in
 from reliability.solvers.piecewise import CALL, SAME_INSTANT, Piecewise, Resolution
 
 #: A count with more instants than this has its function tabulated, and not integrated at each.
-_MANY_INSTANTS = 24
+_MANY_INSTANTS = 1500
 
 
 class Term(NamedTuple):
@@ -75,7 +75,7 @@ def sum_cycles(
             if len(shapes) == 2:
                 near, far = each[inner], powers[1 - inner][each[1 - inner]]
             else:
-                near = each[0] if len(time) > _MANY_INSTANTS * block else each[0] % block
+                near = each[0] if len(time) > _MANY_INSTANTS else each[0] % block
                 far = powers[0][each[0] - near]
             if near not in known:
                 known[near] = convolve(resolution, [(powers[inner][near], reward)])

@@ -106,15 +106,26 @@ class Embedded:
             stay[:, np.array(rows)[:, None], states] = spent.reshape(len(s), len(rows), -1)
         return _Step(passage, stay, failures)
 
-    def transform(self, s: Array, weights: Array | None) -> Array:
-        """The transform of Σ weights × state probabilities or, with none, of the failure rate."""
+    def transform(self, s: Array, weights: Array | None) -> tuple[Array, Array]:
+        """The transform of Σ weights × state probabilities or, with none, of the failure rate.
+
+        It comes with the size of the terms that were added (see `fourier.Transform`).
+        """
         parts = []
-        for block in np.array_split(s, 1 + len(s) * len(self.entries) * len(self.up) // 2_000_000):
+        for block in np.array_split(s, 1 + len(s) * len(self.entries) * len(self.up) // 200_000):
             passage, stay, failures = self.step(block)
-            leaks = block[:, None] * stay.sum(axis=2) + self.leaky * failures
-            rewards = failures if weights is None else stay @ weights
-            parts.append(absorb(passage, leaks, rewards[:, :, None])[:, :, 0] @ self.initial)
-        return np.concatenate(parts)
+            lost = block[:, None] * stay.sum(axis=2)
+            rewards = [failures if weights is None else stay @ weights]
+            if (block.real < 0).any():  # there the two parts of a leak have opposite signs
+                rewards.append(np.abs(lost) + np.abs(failures))
+            found = absorb(passage, lost + self.leaky * failures, np.stack(rewards, axis=2))
+            value, *cancelled = np.tensordot(self.initial, found, axes=(0, 1)).T
+            size = np.abs(value)
+            if cancelled:
+                size = size * (1 + np.abs(cancelled[0]) + np.abs(failures).max(axis=1))
+            parts.append((value, size))
+        values, sizes = map(np.concatenate, zip(*parts, strict=True))
+        return values, sizes
 
     @cached_property
     def at_zero(self) -> _Step:
@@ -173,16 +184,7 @@ class Embedded:
             if not used.size:
                 continue
 
-            def weighted(
-                x: Array,
-                own: ActivityKernel = activity,
-                parts: Array = np.stack([ending, running])[:, :, used],
-            ) -> tuple[Array, Array]:
-                spread = own.spread(x)
-                return (spread @ parts[0]).reshape(len(x), -1), (spread @ parts[1]).reshape(
-                    len(x), -1
-                )
-
+            weighted = partial(_weighted, activity, ending[:, used], running[:, used])
             units = np.tile(np.where((used == size) & (weights is not None), 1, rate), len(rows))
             columns = iter(weighted_law(resolution, activity.law, weighted, units))
             for i in rows:
@@ -250,3 +252,11 @@ class Embedded:
 
         bound = min(group.kernel.abscissa for group in self.groups)
         return decay_rate(converges, bound * (1 - 1e-9)) if bound else 0.0
+
+
+def _weighted(
+    kernel: ActivityKernel, ending: Array, running: Array, x: Array
+) -> tuple[Array, Array]:
+    """By age x, what follows if the activity ends then, and what happens while it still runs."""
+    spread = kernel.spread(x)
+    return (spread @ ending).reshape(len(x), -1), (spread @ running).reshape(len(x), -1)

@@ -84,7 +84,11 @@ def fourier_sum(
         with np.errstate(all="ignore"):  # a transform that breaks down gets an infinite error
             values, sizes = transform(np.hstack([line, probes]).ravel())
             values, sizes = values.reshape(len(group), -1), sizes.reshape(len(group), -1)
-            rounding = 1e-15 * (sizes[:, :terms] @ tapers[0])
+            # Independent errors add up in squares, which matters in a long series.
+            tapered = sizes[:, :terms] * tapers[0]
+            largest = tapered.max(axis=1)
+            squares = largest * np.linalg.norm(tapered / largest[:, None], axis=1)
+            rounding = 1e-15 * np.fmin(tapered.sum(axis=1), 8 * squares)
             row = np.searchsorted(group, band).clip(max=len(group) - 1)
             mine = group[row] == band
             t, row, span, damping = times[mine], row[mine], period[band[mine]], sigma[band[mine]]

@@ -11,10 +11,11 @@ repairs. The time spent up is the mean of u, the time spent down that of y, and 
 of failures that of the counts. So only the counts that are possible at t itself are ever needed.
 """
 
+import itertools
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, partial
+from functools import cache, cached_property, reduce
 
 import numpy as np
 
@@ -26,14 +27,16 @@ from reliability.solvers.piecewise import (
     CALL,
     SAME_INSTANT,
     Atoms,
+    Panels,
     Piecewise,
     Resolution,
-    tabulate,
+    gather_atoms,
 )
 from reliability.solvers.renewal import solve_renewal
 from reliability.solvers.time_domain import measure_of, survival_of
 
 _MOST_COUNTS = 2**40
+_HAIR = 1e-12  # by which bounds on a time are widened, to allow for rounding
 
 
 def _powers(resolution: Resolution, mixture: Sequence[tuple[float, Distribution]]) -> Powers:
@@ -112,7 +115,11 @@ def sum_over_histories(
     if rate := sum(rates.values()):  # lives with no memory act as one
         causes = [(i + 1, own / rate, repairs[i]) for i, own in rates.items()]
         units.append(_Unit(resolution, Exponential(rate=rate), causes, state))
-    if len(units) == 1:
+    # A cycle of a lone unit is one kernel, unless it would have too many atoms.
+    if (
+        len(units) == 1
+        and math.prod(len(p[1].atoms.at) for p in (units[0].lives, units[0].repairs)) < 30
+    ):
         return _as_renewals(resolution, units[0], quantity, times)
     low, high = _operating_times(units, times[0], times[-1] * (1 + 4 * SAME_INSTANT))
     total, is_rate = np.zeros(len(times)), quantity == "failure_frequency"
@@ -121,28 +128,47 @@ def sum_over_histories(
     else:
         failing = [i for i, u in enumerate(units) if u.in_repair or is_rate]
         failing += [None] * (quantity in INTEGRALS)
+    mesh = _Mesh(resolution, units, low, high)
     for unit in failing:
-        for counts, operating in _histories(resolution, units, unit, low, high):
-            factors = [
-                partial(u.repairing if i == unit and not is_rate else u.repairs.__getitem__, n)
-                for i, (u, n) in enumerate(zip(units, counts, strict=True))
-            ]
+        for counts, operating in mesh.histories(unit):
+            weight = sum(counts) + (unit is not None) if quantity == "expected_failures" else 1
             spans = [u.repairs.span(n) for u, n in zip(units, counts, strict=True)]
-            first, last = np.sum(spans, axis=0) + operating.span
+            first, last = map(sum, zip(*spans, operating.span, strict=True))
             last += 0 if unit is None else units[unit].repair_end
-            if not ((times >= first * (1 - 1e-12)) & (times <= last * (1 + 1e-12))).any():
+            if not (
+                weight and ((times >= first * (1 - _HAIR)) & (times <= last * (1 + _HAIR))).any()
+            ):
                 continue
-            stopped = factors[0]()
-            for factor in factors[1:]:
-                stopped = convolve(resolution, [(stopped, factor())])
+            fixed, stopped = _repairs(resolution, units, counts, None if is_rate else unit)
             if quantity == "uptime":
                 operating = operating.times_t()
-            elif quantity == "downtime":
-                stopped = stopped.times_t()
-            weight = sum(counts) + (unit is not None) if quantity == "expected_failures" else 1
-            if weight:
-                total += weight * convolution_at(operating, stopped, times)
+            since = np.subtract.outer(times, fixed.at)
+            slack = np.repeat(SAME_INSTANT * times, len(fixed.at))
+            found = convolution_at(operating, stopped, since.ravel(), slack).reshape(since.shape)
+            if quantity == "downtime":
+                random = convolution_at(operating, stopped.times_t(), since.ravel(), slack)
+                found = found * fixed.at + random.reshape(since.shape)
+            total += weight * (found @ fixed.mass)
     return total
+
+
+def _repairs(
+    resolution: Resolution, units: Sequence[_Unit], counts: Sequence[int], unfinished: int | None
+) -> tuple[Atoms, Piecewise]:
+    """The time spent on so many repairs, and one `unfinished`: its fixed part, and the rest."""
+    fixed, random = Atoms(np.zeros(1), np.ones(1)), []
+    for i, (unit, n) in enumerate(zip(units, counts, strict=True)):
+        if unit.repairs[1].size:
+            random += [unit.repairing(n)] if i == unfinished else [unit.repairs[n]] * bool(n)
+            continue
+        random += [unit.in_repair] * (i == unfinished)
+        at, mass = unit.repairs[n].atoms
+        resolution.spend(len(at) * len(fixed.at) / 4)
+        at, mass = np.add.outer(fixed.at, at).ravel(), np.outer(fixed.mass, mass).ravel()
+        fixed = gather_atoms(resolution, at, mass)
+    if not random:
+        return fixed, units[0].repairs[0]
+    return fixed, reduce(lambda a, b: convolve(resolution, [(a, b)]), random)
 
 
 def _operating_times(units: Sequence[_Unit], first: float, last: float) -> tuple[float, float]:
@@ -156,57 +182,90 @@ def _operating_times(units: Sequence[_Unit], first: float, last: float) -> tuple
         return u + sum(unit.repairs.span(max(unit.counts(u, u).start - 1, 0))[0] for unit in units)
 
     steps = range(4097)
-    low = bisect_left(steps, True, key=lambda k: latest(last * k / 4096) >= first * (1 - 1e-12))
+    low = bisect_left(steps, True, key=lambda k: latest(last * k / 4096) >= first * (1 - _HAIR))
     high = bisect_left(steps, True, key=lambda k: earliest(last * k / 4096) > last)
     return last * max(low - 1, 0) / 4096, last * min(high, 4096) / 4096
 
 
-def _histories(
-    resolution: Resolution, units: Sequence[_Unit], failing: int | None, low: float, high: float
-) -> Iterator[tuple[tuple[int, ...], Piecewise]]:
-    """Each possible set of counts, with its chance (or that of a failure) by operating time."""
-    # The unit that fails goes first: if its life has atoms, the others are needed only at those.
-    order = sorted(range(len(units)), key=lambda i: i != failing)
+class _Mesh:
+    """Every unit's tables on the same panels, from `low` to `high`, so that products are quick."""
 
-    def extend(
-        counts: dict[int, int], so_far: Piecewise | None, low: float, high: float
-    ) -> Iterator[tuple[tuple[int, ...], Piecewise]]:
-        if len(counts) == len(units):
-            assert so_far is not None
-            yield tuple(counts[i] for i in range(len(units))), so_far
-            return
-        i = order[len(counts)]
-        for n in units[i].counts(low * (1 - 1e-12), high * (1 + 1e-12)):
-            resolution.spend(CALL / 8)
-            own = units[i].lives[n + 1] if i == failing else units[i].counted(n)
-            # Of lives that end together, the one with the lower number has failed first.
-            waits = failing is not None and i > failing
-            both = own if so_far is None else _product(resolution, so_far, own, waits, low, high)
-            start, end = max(both.span[0], low), min(both.span[1], high)
-            if start <= end * (1 + 1e-12):
-                yield from extend(counts | {i: n}, both, start, end)
+    def __init__(
+        self, resolution: Resolution, units: Sequence[_Unit], low: float, high: float
+    ) -> None:
+        self._resolution, self._units = resolution, units
+        self._low, self._high = low * (1 - _HAIR), high * (1 + _HAIR)
+        self._counts = [unit.counts(self._low, self._high) for unit in units]
+        self._table = cache(self._tabulate)
 
-    return extend({}, None, low, high)
+    @cached_property
+    def _edges(self) -> Array:
+        self._resolution.spend(CALL * sum(map(len, self._counts)))
+        edges = [
+            edge
+            for unit, counts in zip(self._units, self._counts, strict=True)
+            for n in counts
+            for table in (unit.counted(n), unit.lives[n + 1])
+            for edge in table.panels[:2]
+        ]
+        return np.unique(np.concatenate(edges).clip(self._low, self._high))
 
+    def _tabulate(self, i: int, n: int, fails: bool) -> tuple[int, Array]:
+        """The first panel on which the table is not zero, and its values from there."""
+        table = self._units[i].lives[n + 1] if fails else self._units[i].counted(n)
+        first, last = np.searchsorted(self._edges, table.span).clip(max=len(self._edges) - 1)
+        left, nodes = self._edges[first:last], self._resolution.rule.nodes
+        offsets = np.outer(self._edges[first + 1 : last + 1] - left, nodes)
+        self._resolution.spend(offsets.size / 8)
+        return first, table(np.repeat(left, len(nodes)), offsets.ravel()).reshape(offsets.shape)
 
-def _product(
-    resolution: Resolution, a: Piecewise, b: Piecewise, from_left: bool, low: float, high: float
-) -> Piecewise:
-    """a × b from `low` to `high`, where b has no atoms. At a's, b may be taken `from_left`."""
-    if not a.size:
-        at, mass = a.atoms
-        mass = mass * b(at, slack=SAME_INSTANT * at * (-1 if from_left else 1))
-        return Piecewise(resolution, a.unit, atoms=Atoms(at[mass > 0], mass[mass > 0]))
-    start = max(a.span[0], b.span[0], low * (1 - 1e-12))
-    end = min(a.span[1], b.span[1], high * (1 + 1e-12))
-    if start >= end:
-        return Piecewise(resolution, a.unit)
-    edges = np.concatenate([*a.panels[:2], *b.panels[:2]]).clip(start, end)
-    (panels,) = tabulate(
-        resolution, lambda x, dx: (a(x, dx) * b(x, dx))[:, None], np.unique(edges), a.unit
-    )
-    visible = panels.values.max(axis=1) > resolution.floor * a.unit / 8
-    return Piecewise(resolution, a.unit, panels.take(visible))
+    def histories(self, failing: int | None) -> Iterator[tuple[tuple[int, ...], Piecewise]]:
+        """Each possible set of counts, with its chance by operating time, or that of a failure."""
+        resolution = self._resolution
+        if failing is not None and self._units[failing].lives[1].atoms.at.size:
+            return self._at_atoms(failing)
+        unit = 1.0 if failing is None else 1 / resolution.horizon
+
+        def extend(
+            counts: tuple[int, ...], first: int, values: Array
+        ) -> Iterator[tuple[tuple[int, ...], Piecewise]]:
+            if (i := len(counts)) == len(self._units):
+                edges = self._edges[first : first + len(values) + 1]
+                yield counts, Piecewise(resolution, unit, Panels(edges[:-1], edges[1:], values))
+                return
+            floor = resolution.floor * (unit if failing is not None and i >= failing else 1)
+            for n in self._counts[i]:
+                start, own = self._table(i, n, i == failing)
+                low, high = max(first, start), min(first + len(values), start + len(own))
+                if low < high:
+                    resolution.spend(CALL / 16 + high - low)
+                    both = values[low - first : high - first] * own[low - start : high - start]
+                    if (visible := np.flatnonzero(both.max(axis=1) > floor)).size:
+                        kept = both[visible[0] : visible[-1] + 1]
+                        yield from extend((*counts, n), low + visible[0], kept)
+
+        return extend((), 0, np.ones((max(len(self._edges) - 1, 0), resolution.order)))
+
+    def _at_atoms(self, failing: int) -> Iterator[tuple[tuple[int, ...], Piecewise]]:
+        """The same, for the failures of a life with fixed values."""
+        others = [i for i in range(len(self._units)) if i != failing]
+        for own in self._counts[failing]:
+            lives = self._units[failing].lives[own + 1]
+            at, mass = (part[lives.atoms.at >= self._low] for part in lives.atoms)
+            choices = []
+            for i in others if at.size else ():
+                # Of lives that end together, the one with the lower number has failed first.
+                slack = SAME_INSTANT * at * (1 if i < failing else -1)
+                counts = self._units[i].counts(at[0] * (1 - _HAIR), at[-1] * (1 + _HAIR))
+                choices.append([(n, self._units[i].counted(n)(at, slack=slack)) for n in counts])
+            for choice in itertools.product(*choices) if at.size else ():
+                self._resolution.spend(CALL / 16)
+                masses = math.prod((chance for _, chance in choice), start=mass)
+                if (keep := masses > self._resolution.floor).any():
+                    numbers = [n for n, _ in choice]
+                    numbers.insert(failing, own)
+                    atoms = Atoms(at[keep], masses[keep])
+                    yield tuple(numbers), Piecewise(self._resolution, lives.unit, atoms=atoms)
 
 
 def _as_renewals(resolution: Resolution, unit: _Unit, quantity: Curve | int, times: Array) -> Array:

@@ -17,13 +17,14 @@ import numpy as np
 from reliability._checks import Array
 from reliability.accuracy import GOAL, NEGLIGIBLE, Solution, is_on_one_scale, limits, scale
 from reliability.solvers import fourier
+from reliability.solvers.base import INTEGRALS, Curve
 from reliability.solvers.fourier import DAMPING, PERIODS, Estimate, Transform
 from reliability.solvers.ringing import FADED, Ringing
 
 _EARLIEST = 1e-280  # the frequencies for an earlier time would overflow
-TOP_LEVEL = 10  # doublings of a series whose terms are cheap: half a second
-_QUICK = 4  # the last so many are not tried on a kink until the time domain has been
-FIRST_TRY = 1 / 20  # the share of the work allowed that it gets then
+TOP_LEVEL = 11  # doublings of a series whose terms are cheap: under a second
+_QUICK = 5  # the last so many are not tried on a kink until the time domain has been
+FIRST_TRY = 1 / 40  # the share of the work allowed that it gets then
 
 
 @dataclass
@@ -40,8 +41,8 @@ class Target:
         Finds it in the time domain. See `time_domain.Problem`.
     top_level
         How many times the number of terms may be doubled.
-    is_rising
-        Whether it is an integral, and so never falls.
+    quantity
+        What it is. An integral never falls, and a rate has no upper bound.
     decay
         Gives a rate θ such that the transform converges for Re s > -θ.
     """
@@ -50,7 +51,7 @@ class Target:
     ringing: Ringing
     directly: Callable[[Array, Array, float, float], Solution] | None
     top_level: int
-    is_rising: bool
+    quantity: Curve | int
     decay: Callable[[], float] | None = None
 
 
@@ -67,22 +68,22 @@ def invert(target: Target, times: Array, atol: float = NEGLIGIBLE) -> Solution:
     quick = max(top - _QUICK, 2)
     found = _refine(plain, times, target, quick, atol)
     best.offer(np.arange(len(times)), found, "filtered Fourier series")
-    is_seen = np.isfinite(found.truncation)
+    is_resolved = np.isfinite(found.truncation)
     left = best.unfinished()
-    if (left := left[is_seen[left]]).size and target.decay and (rate := target.decay()) > 0:
+    if (left := left[is_resolved[left]]).size and target.decay and (rate := target.decay()) > 0:
         left = left[rate * times[left] > 2]
         tilted = _refine(lambda s: plain(s - rate), times[left], target, quick, 0)
         fall = np.exp(-rate * times[left]).clip(min=1e-300)
         best.offer(left, Estimate(*(fall * part for part in tilted)), "tilted Fourier series")
     left = best.unfinished()
-    if (left := left[is_seen[left] & (found.floor > best.allowed() / 30)[left]]).size:
+    if (left := left[is_resolved[left] & (found.floor > best.allowed() / 30)[left]]).size:
         sigma = _saddle(plain, times[left])
         moved = _refine(plain, times[left], target, min(quick, 5), atol, sigma)
         best.offer(left, moved, "Fourier series through the saddle point")
     # A longer series may do where the last ran out of terms, if it can see all the detail.
-    longer = (found.truncation > 4 * found.floor) & (_needed(target, times, PERIODS * times) <= top)
+    longer = (found.truncation > 4 * found.floor) & is_seen(target.ringing, times, top)
     if longer[best.unfinished()].any():
-        if is_seen[best.unfinished()].all():
+        if is_resolved[best.unfinished()].all():
             directly(FIRST_TRY)
         left = best.unfinished()
         left = left[longer[left]]
@@ -115,6 +116,8 @@ class Best:
 
     def take(self, where: Array, found: Solution) -> None:
         """Keep what improves on the answers for the times `where`."""
+        # A value below zero has shown how wrong it can be, whatever it claims.
+        found = Solution(found.value, np.fmax(found.error, -2 * found.value), found.method)
         better = (found.error < self.error[where]) | np.isnan(self.value[where])
         where = where[better]
         self.value[where], self.error[where] = found.value[better], found.error[better]
@@ -125,10 +128,15 @@ class Best:
         return Solution(np.maximum(self.value, 0), self.error, method)
 
 
-def _needed(target: Target, times: Array, period: Array) -> Array:
+def is_seen(ringing: Ringing, times: Array, level: int) -> Array:
+    """Whether a series of this level can see all the detail that is left at each time."""
+    return _needed(ringing, times, PERIODS * times) <= level
+
+
+def _needed(ringing: Ringing, times: Array, period: Array) -> Array:
     """The first level worth trying. A shorter series would be blind, and sure of itself."""
-    is_left = target.ringing.left(times) > FADED
-    frequency = np.where(is_left, target.ringing.frequencies, 0).max(axis=1, initial=0)
+    is_left = (ringing.left(times) > FADED) & np.isfinite(ringing.frequencies)
+    frequency = np.where(is_left, ringing.frequencies, 0).max(axis=1, initial=0)
     return fourier.level_for(frequency, period)
 
 
@@ -152,7 +160,7 @@ def _refine(
         sigma = DAMPING / period
     else:
         band, period = np.arange(len(times)), PERIODS * times
-    needed = _needed(target, times, period[band])
+    needed = _needed(target.ringing, times, period[band])
     level = np.where(needed <= top_level, needed, 0)
     pending = np.ones(len(times), dtype=bool)
     while pending.any():
@@ -164,15 +172,26 @@ def _refine(
         pending &= ~now | ((truncation + floor > wanted) & (truncation > 4 * floor))
         pending &= ~now | ((current < top_level) & (needed <= top_level))
         level[now] += 1
-    if (unseen := needed > top_level).any():
-        beyond = fourier.level_for(target.ringing.frequencies, period[band[unseen], None]) > 0
-        # Each harmonic is at most twice the mean. If many can be left, nothing bounds their sum.
-        share = 1e4 * (target.ringing.left(times[unseen]) * beyond).max(axis=1)
-        # A function that never falls cannot stray from its blurred self by more than its rise.
-        rise = 50 * period[band[unseen]] / fourier.TERMS / times[unseen]
-        bound = np.abs(out[0, unseen]) * np.minimum(share, rise if target.is_rising else np.inf)
-        out[1, unseen] += np.where((share < 0.01) | target.is_rising, bound, np.inf)
+    if target.ringing.frequencies.size:
+        out[1] += _unseen(target, times, np.abs(out[0]), period[band], level - 1)
     return Estimate(*out)
+
+
+def _unseen(target: Target, times: Array, size: Array, period: Array, level: Array) -> Array:
+    """The error due to detail beyond the last term of a series."""
+    frequencies, left = target.ringing.frequencies, target.ringing.left(times)
+    beyond = (fourier.level_for(frequencies, period[:, None]) > level[:, None]) & (left > FADED)
+    blur = 10 * period / fourier.TERMS / 2.0**level
+    if np.isinf(frequencies[-1]) and target.quantity != "failure_frequency":
+        # Steps closer than the blur are lower than the function's rise across it.
+        steps, beyond[:, -1] = left[:, -1] * np.minimum(blur * frequencies[-2], 10), False
+    else:
+        steps = np.zeros(len(times))
+    # Each harmonic is at most twice the mean. If many can be left, nothing bounds their sum.
+    share = 1e4 * (left * beyond).max(axis=1)
+    if target.quantity in INTEGRALS:  # it cannot stray from its blurred self by more than its rise
+        return size * np.minimum(share + steps, 5 * blur / times)
+    return np.where(share < 0.01, size * (share + steps), np.inf)
 
 
 def _saddle(transform: Transform, times: Array) -> Array:

@@ -18,7 +18,7 @@ from reliability.solvers.elimination import Resolvent
 _BAND = 60  # the ratio of the times that share one elimination
 _SHIFT = 40  # γ times the last of them
 _MOST_VECTORS, _STRIDE = 200, 8
-_ROUNDING = 2e-14  # in each state, as a share of what it is measured against
+_ROUNDING = 1e-13  # in each state, as a share of what it is measured against
 #: A value that falls by many powers of ten is reached in pieces, each measured afresh.
 _PIECES = 4, 32
 

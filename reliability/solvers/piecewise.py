@@ -246,6 +246,10 @@ def gather_atoms(resolution: Resolution, at: Array, mass: Array) -> Atoms:
     """Atoms in rising order, with those at one instant added up."""
     # An atom may meet a density as high as 1 / grain.
     keep = (at <= resolution.end) & (mass > resolution.floor * resolution.grain / resolution.end)
+    if 0 < resolution.denominator * resolution.end < 8 * len(at):  # quicker than sorting
+        ticks = np.round(at[keep] * resolution.denominator).astype(int)
+        used = np.flatnonzero(masses := np.bincount(ticks, mass[keep]))
+        return Atoms(used / resolution.denominator, masses[used])
     instants, place = resolution.merge(at[keep])
     return Atoms(instants, np.bincount(place, mass[keep], len(instants)))
 

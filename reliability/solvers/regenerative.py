@@ -90,9 +90,10 @@ class RegenerativeSolver(TransformSolver):
             return Solution(found.value + already, found.error, found.method)
 
         def transform(s: Array) -> tuple[Array, Array]:
-            value = embedded.transform(s, weights)
-            value = (value + already) / s if integrate else value
-            return value, np.abs(value)
+            value, size = embedded.transform(s, weights)
+            return (
+                ((value + already) / s, (size + already) / abs(s)) if integrate else (value, size)
+            )
 
         solve = partial(embedded.by_convolution, weights, integrate)
         directly = Problem(
@@ -105,7 +106,7 @@ class RegenerativeSolver(TransformSolver):
         top_level = max(
             TOP_LEVEL - (len(embedded.entries) * self.size // 8).bit_length() // 2 * 2, 4
         )
-        target = Target(transform, embedded.ringing, directly, top_level, integrate, decay)
+        target = Target(transform, embedded.ringing, directly, top_level, quantity, decay)
         return invert(target, times, atol)
 
     def mttf(self) -> Solution:

@@ -23,7 +23,7 @@ Vector = dict[int, Piecewise]
 
 
 #: Outside this range of cycles within the horizon, doubling is quicker than counting them.
-_COUNTED = 1.5, 6000
+_COUNTED = 1.5, 20_000
 _START, _REWARD = -1, -2  # a row and a column beside those of the states
 
 

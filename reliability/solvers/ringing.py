@@ -7,13 +7,14 @@ through, and so fades at a rate that the laws determine.
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from reliability._checks import Array
-from reliability.distributions import Distribution
+from reliability.distributions import Distribution, Exponential
+from reliability.distributions.bounded import Atomic
 
 #: An oscillation this small, beside the function itself, needs no resolving.
 FADED = 1e-13
@@ -23,7 +24,11 @@ _FEW_STAGES = 25
 
 
 class Ringing(NamedTuple):
-    """Angular frequencies, and for given times the share of each that is left, by (time, ω)."""
+    """Angular frequencies, and for given times the share of each that is left, by (time, ω).
+
+    The last frequency may be infinite. It stands for the steps of fixed times that follow one
+    another, which no series resolves.
+    """
 
     frequencies: Array
     left: Callable[[Array], Array]
@@ -86,3 +91,61 @@ def fading_rate(is_damped: Callable[[Array], Array], longest: Array) -> Array:
         holds = is_damped(2**middle / longest)
         low, high = np.where(holds, middle, low), np.where(holds, high, middle)
     return 2**low / longest
+
+
+def ringing_in_series(
+    units: Mapping[int, tuple[Distribution, Distribution]], fastest: float
+) -> Ringing:
+    """Each unit's failures keep their rhythm until its life and all the repairs blur it."""
+    lives, repairs = ({i: pair[k] for i, pair in units.items()} for k in (0, 1))
+    rates = {i: life.rate for i, life in lives.items() if isinstance(life, Exponential)}
+    ageing, repair_laws = [i for i in lives if i not in rates], set(repairs.values())
+    laws = [*(lives[i] for i in ageing), *repair_laws]
+    if not can_ring(laws, 2):
+        return QUIET
+    repaired = [i for i in units if repairs[i].mean < math.inf]
+    stretch = 1 + sum(repairs[i].mean / lives[i].mean for i in repaired)
+    longest = stretch * max(
+        max(law.mean, law._extent) for law in (*lives.values(), *laws) if law.mean < math.inf
+    )
+    omega = frequencies_for(laws, 2 * longest, fastest)
+    s = omega * (1e-12 + 1j)
+    known = {law: law._transforms(s) for law in repair_laws}
+    kept = {i: np.abs(known[repairs[i]][0]) for i in units}
+    blur = sum(rate * (1 - kept[i]) for i, rate in rates.items())
+    delays = {law: Delay.of(law, law.mean, omega) for law in laws}
+    held = np.max([delays[law].longest for law in repair_laws], axis=0)
+
+    def cycle(gain: Array, life: Delay, mean: float) -> tuple[Array, Array, Array]:
+        """How fast it fades, from when, and the frequencies that are high enough to ring."""
+        lead, loss = stretch * life.longest + held, -np.log(gain + 1e-300)
+        rate = fading_rate(lambda rate: life.growth(stretch * rate) + rate * held < loss, lead)
+        return rate, lead, omega * (stretch * mean + held) > np.pi
+
+    cycles = {
+        i: cycle(
+            np.abs(lives[i]._transforms(s + blur)[0]) * kept[i], delays[lives[i]], lives[i].mean
+        )
+        for i in ageing
+    }
+    if total := sum(rates.values()):
+        gain = sum(rate * kept[i] for i, rate in rates.items()) / np.abs(s + total)
+        cycles[-1] = cycle(gain, Delay.of(None, 1 / total, omega), 1 / total)
+    is_fixed = any(isinstance(lives[i], Atomic) and isinstance(repairs[i], Atomic) for i in ageing)
+
+    def left(times: Array) -> Array:
+        # Another unit's repairs count only once it has surely failed, and then at half rate.
+        blurred = {}
+        for j in set(ageing) & set(repaired):
+            surely = math.exp(-1 / (4 * max(lives[j].cv, 0.1) ** 2))
+            span = 2 * stretch * lives[j].mean
+            blurred[j] = fading(-np.log(np.maximum(kept[j], surely)) / span, span, times)
+        found = np.zeros((len(times), len(omega)))
+        for i, (rate, lead, is_high) in cycles.items():
+            own = fading(rate, lead, times) * is_high
+            others = math.prod(blurred[j] for j in blurred if j != i)
+            found = np.maximum(found, own * others)
+        # Fixed times that follow one another leave detail at every scale.
+        return np.c_[found, found[:, -1] * is_fixed]
+
+    return Ringing(np.r_[omega, np.inf], left)

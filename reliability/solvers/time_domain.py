@@ -74,17 +74,12 @@ class Problem:
         self, times: Array, guess: Array, atol: float, work: float, value: Array, error: Array
     ) -> None:
         horizon, count = float(times[-1]), len(times)
-        denominator = common_denominator([x for law in self.laws for x in law._breaks], horizon)
         # What lies below the floor is lost at every event, and might have met the highest rate.
         loss = horizon**self.power * (10 + self.fastest * horizon) ** (1 + (self.power < 0))
 
         def run(level: int, floor: float) -> Array:
             nonlocal work
-            order, rtol, coarseness, grains = _LEVELS[level]
-            grain = grains * _GRAIN * 2.0 ** math.ceil(math.log2(horizon))
-            resolution = Resolution(
-                horizon, order, rtol, floor * coarseness, grain, denominator, work
-            )
+            resolution = resolution_for(self.laws, horizon, level, floor, work)
             found = self.solve(resolution, times).clip(min=0)
             work = resolution.work
             return found
@@ -101,8 +96,10 @@ class Problem:
             coarse = run(first, floor)
             wanted = allowed(coarse).min() / loss
             if floor <= 2 * wanted or floor == 1e-250:
+                floor = max(floor, wanted / 2)
                 break
-            floor = wanted / 2
+            # A value of zero says only that the floor is too high. One cautious step may find it.
+            floor = max(wanted / 2, floor * 1e-20 * (floor > 1e-30))
         for level in range(first + 1, len(_LEVELS)):
             fine = run(level, floor)
             gap = np.abs(np.subtract(fine, coarse, np.zeros(count), where=fine != coarse))
@@ -112,6 +109,16 @@ class Problem:
             if (error[:count] <= 5 * allowed(fine)).all():
                 break
             coarse = fine
+
+
+def resolution_for(
+    laws: Sequence[Distribution], horizon: float, level: int, floor: float, work: float
+) -> Resolution:
+    """One of the `_LEVELS`, for sums of these laws."""
+    order, rtol, coarseness, grains = _LEVELS[level]
+    grain = grains * _GRAIN * 2.0 ** math.ceil(math.log2(horizon))
+    denominator = common_denominator([x for law in laws for x in law._breaks], horizon)
+    return Resolution(horizon, order, rtol, floor * coarseness, grain, denominator, work)
 
 
 def common_denominator(instants: Sequence[float], horizon: float) -> int:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 
 from flint import arb, fmpq
@@ -38,7 +38,7 @@ class Case:
     parameter: str | None = None
     is_symbolic: bool = False
     transform: Callable | None = None
-    options: dict = field(default_factory=dict)
+    digits: int | None = None  # for a reference by quadrature, which more digits would not improve
 
 
 def ball(x):

@@ -107,21 +107,22 @@ def _share_below(y, shape):
     return total + arb(0, small)
 
 
-def generations(cycle, t, scale):
-    """1 + K + K² + ..., as far as it matters at t."""
+def most_cycles(cycle, t, scale, chance):
+    """A number of cycles that is over by t with less than this `chance`, by Chernoff's bound."""
+    bounds = []
+    for p in (arb(2) ** k / ball(t) for k in range(40)):
+        terms = (
+            w * (-p * ball(a)).exp() / p**m / (1 + p * ball(scale)) ** ball(k)
+            for (a, m, k), w in cycle.items()
+        )
+        bounds.append(float((p * ball(t) - math.log(chance)) / -sum(terms).log()))
+    return math.ceil(min(bound for bound in bounds if bound > 0))
+
+
+def generations(cycle, t, scale, chance):
+    """1 + K + K² + ..., until the rest have less than this `chance` of mattering at t."""
     found, last = [], ONE
-    while last and not _has_passed(last, t, scale):
+    for _ in range(most_cycles(cycle, t, scale, chance)):
         found += last.items()
         last = (last * cycle).until(t)
     return Terms.of(found)
-
-
-def _has_passed(terms, t, scale):
-    """Whether a sum is so sure to be over t that later ones add less than 1e-130.
-
-    Only a sum that is not bounded below needs this, which is Chernoff's bound again.
-    """
-    return all(
-        k * scale > t - a > 0 and k * (math.log((t - a) / k / scale) + 1) - (t - a) / scale < -310
-        for a, _, k in terms
-    )

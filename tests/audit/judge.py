@@ -44,30 +44,28 @@ class Finding(NamedTuple):
     detail: str
 
 
-def _truth(compute, digits=None):
+def _truth(compute, digits=None, atol=1e-110):
     """A float from a ball, with more digits until it is sharp; None if it never is."""
     for bits in [int(3.33 * digits)] if digits else [640, 2000, 6000]:
         with ctx.workprec(bits):
-            try:
-                found = compute()
-            except ArithmeticError:
-                continue
+            found = compute()
             if not isinstance(found, arb):
                 return float(found)
             if not found.is_finite() and not found.is_nan() and found > 0:
                 return math.inf
-            if found.rad() < 1e-11 * abs(found.mid()) + 1e-110:
+            if found.rad() < 1e-11 * abs(found.mid()) + atol:
                 return float(found.mid())
     return None
 
 
 def _slope(case, index):
     """The derivative with respect to the logarithm of the parameter; None on a corner."""
-    step = Fraction(1, 10**12 if "digits" in case.options else 10**30)
+    step = Fraction(1, 10**12 if case.digits else 10**30)
     low, middle, high = (case.exact(index, case.t, 1 + k * step) for k in (-1, 0, 1))
     if not all(isinstance(x, arb) for x in (low, middle, high)):
         return arb("nan")
-    if "digits" in case.options:  # the error of an inversion is smooth in the parameter
+    # What a reference leaves out is smooth in the parameter, so it hardly touches the difference.
+    if middle.rad() < 1e-14 * abs(middle) and (case.digits or middle.rad() > 1e-30):
         low, middle, high = low.mid(), middle.mid(), high.mid()
     return (
         (high - low) / 2 + arb(0, abs(high - 2 * middle + low).upper() / 1e3)
@@ -89,7 +87,7 @@ def draw(seed, number):
 
 def judge(seed, number):
     family, case, kind, index = draw(seed, number)
-    t, digits = float(case.t) if index in CURVES else None, case.options.get("digits")
+    t, digits = float(case.t) if index in CURVES else None, case.digits
     rtol, atol, error = TOLERANCE, NEGLIGIBLE, math.inf
     if kind == "symbolic" and t:
         truth = _truth(lambda: case.transform(index, Fraction(1 / t)))
@@ -105,7 +103,10 @@ def judge(seed, number):
             atol = LEAST_ELASTICITY * (
                 _truth(lambda: 1 - case.exact(index, case.t, 1), digits) or 0
             )
-        truth, atol = _truth(lambda: _slope(case, index), digits), atol + NEGLIGIBLE
+        truth, atol = (
+            _truth(lambda: _slope(case, index), digits, atol / 100 + 1e-110),
+            atol + NEGLIGIBLE,
+        )
     elif kind == "sensitivity":
         kind = "index"
 

@@ -15,6 +15,8 @@ from scipy import stats
 import reliability as r
 from tests.audit.cases import AVERAGES, FIRST, POINTWISE, STEADY, Case, ball, from_parts, steady
 
+_SHIFT = 46  # the aliasing error of an inversion is exp(-_SHIFT)
+
 
 class Law(NamedTuple):
     """A law of the package; its survival and mean as balls; and where to cut a quadrature."""
@@ -99,7 +101,7 @@ def _fall(x):
 
 @cache
 def _gauss(precision):
-    return [arb.legendre_p_root(24, k, weight=True) for k in range(24)]
+    return [arb.legendre_p_root(32, k, weight=True) for k in range(32)]
 
 
 def _nodes(cuts, size, end, finest=50):
@@ -128,10 +130,18 @@ def general_laws(dice):
         cuts = repair.cuts + [float(t) * k / 16 for k in range(40)]
         nodes = [(u, w * repair.survival(u)) for u, w in _nodes(cuts, min(size, t), 3 * t, 30)]
 
+        nodes = [(u, w, (-b * u).exp(), acb(0, -arb.pi() * u / ball(t)).exp()) for u, w in nodes]
+        waves = [w * (-_SHIFT / 2 * u / ball(t)).exp() for u, w, _, _ in nodes]
+
         def transform(s, what):
             """Su and Zhang's formulas. The law beyond 3t cannot matter at t."""
-            waves = [(u, w * (-s * u).exp()) for u, w in nodes]
-            whole, alone = sum(w for _, w in waves), sum(w * (-b * u).exp() for u, w in waves)
+            whole, alone = (
+                sum(waves),
+                sum(w * node[2] for w, node in zip(waves, nodes, strict=True)),
+            )
+            waves[:] = [
+                (w * node[3]).mid() for w, node in zip(waves, nodes, strict=True)
+            ]  # the next s
             if what in FIRST:
                 failed = a * b * alone / (s + a * (s + b) * alone) / s
                 return failed if what == "unreliability" else 1 / s - failed
@@ -148,12 +158,12 @@ def general_laws(dice):
     model = r.DualRedundant(rate1=first, rate2=0, overload_rate=second, repair=repair.law)
     indices = ("mttf", *STEADY) + (*POINTWISE, *AVERAGES, *FIRST) * repair.is_broad
     t = dice.short(min(size * dice.size(-2, 4), 10 / first))
-    return Case(model, exact, t, indices, "overload_rate", True, {"digits": 45})
+    return Case(model, exact, t, indices, "overload_rate", True, digits=45)
 
 
 def _invert(transform, t):
     """Euler's summation of the Bromwich series. The radius is the change that 6 more terms make."""
-    shift, count, order = arb(64), 34, 22  # aliasing is exp(-shift)
+    shift, count, order = arb(_SHIFT), 50, 44
     terms = [
         (-1) ** k * transform(acb(shift / 2, arb.pi() * k) / ball(t)).real / (2 if k == 0 else 1)
         for k in range(count + order + 1)
@@ -192,7 +202,7 @@ def race(dice):
     )
     indices = ("mttf", "mttf", "mttf", *FIRST, *FIRST, *STEADY[:3])
     t = Fraction(float(size * dice.size(-6, 6)))
-    return Case(model, exact, t, indices, "units[0].repair.mean", options={"digits": 130})
+    return Case(model, exact, t, indices, "units[0].repair.mean", digits=130)
 
 
 def one_outage(dice):
@@ -222,4 +232,4 @@ def one_outage(dice):
         initial="run",
     )
     t = dice.beside(start, 2 * size, 40 * size)
-    return Case(model, exact, t, ("unavailability",), options={"digits": 130})
+    return Case(model, exact, t, ("unavailability",), digits=130)

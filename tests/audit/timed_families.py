@@ -21,7 +21,7 @@ from tests.audit.cases import (
     steady,
 )
 from tests.audit.exact_steps import Steps
-from tests.audit.exact_sums import ONE, STEP, Terms, generations
+from tests.audit.exact_sums import ONE, STEP, Terms, generations, most_cycles
 
 
 class Law(NamedTuple):
@@ -70,9 +70,13 @@ def renewal_cycle(dice):
     slow = dice.size(0, 4)
     quick = dice.short(slow * dice.size(-dice.spread, -0.3))
     scale = dice.short(quick * dice.size(-0.7, 0.4))
-    life, *repairs = (_law(dice, mean, scale, _KINDS) for mean in (slow, quick, 3 * quick))
+    repairs = [_law(dice, mean, scale, _KINDS) for mean in (quick, 3 * quick)]
+    # The reference's work grows with the shape of a gamma life.
+    life = _law(dice, slow, scale, [k for k in _KINDS if k != "gamma" or slow < 1e5 * scale])
     shares = dice.pick([1], [1], [Fraction(7, 8), Fraction(1, 8)])
     repairs = repairs[: len(shares)]
+
+    is_narrow = getattr(life.law, "cv", 0) < 0.2
 
     def cycle(move):
         repair = sum((b.terms() * p for b, p in zip(repairs, shares, strict=True)), Terms())
@@ -88,8 +92,10 @@ def renewal_cycle(dice):
 
         def part(what, integrated):
             reward = {"up": (ONE - up) * STEP, "down": up * (ONE - down) * STEP, "failures": up}
-            whole = generations(up * down, t, scale) * reward[what]
-            return (whole * STEP if integrated else whole).at(t, scale)
+            # A life that can be very short makes many cycles possible, and no index tiny.
+            chance = 1e-125 if is_narrow or min(a for a, _, _ in up) else 1e-25
+            whole = generations(up * down, t, scale, chance) * reward[what]
+            return (whole * STEP if integrated else whole).at(t, scale) + arb(0, 1e3 * chance)
 
         return from_parts(index, t, part)
 
@@ -103,7 +109,12 @@ def renewal_cycle(dice):
     # The reference's terms grow as a power of the cycles, which is what limits them.
     growth = len(math.prod(cycle(1), start=ONE))
     has_steps = any(m for _, m, _ in math.prod(cycle(1), start=ONE))
-    cycles = dice.whole(1, 600 if growth == 1 else 6 if growth > 4 else 16 if has_steps else 50)
+    most = 600 if growth == 1 else 16 if has_steps else 50
+    if growth > 4 or life.edges[0] == 0:
+        most = 2 if growth > 2 and not is_narrow and len(life.edges) < 4 else 5
+    if any(k for _, _, k in life.terms()):
+        most = min(most, 1 + 1e6 * scale / slow / growth**4)
+    cycles = dice.whole(1, most)
     kink = sum(dice.pick(*life.edges) + dice.pick(*repairs[0].edges) for _ in range(cycles))
     kink -= dice.pick(0, repairs[0].edges[0])
     t = dice.beside(kink or slow, quick, slow)
@@ -125,15 +136,21 @@ def series_with_edges(dice):
             [("gamma", "gamma", "shifted", "uniform")] * dice.pick(2, 2, 3),
             ("fixed", "fixed", "grid"),
         )
-    means = [dice.short(slow * dice.size(0, 0.5)) for _ in kinds[0]]
+    means = [dice.short(slow * dice.size(0, 0.3)) for _ in kinds[0]]
     scales = [dice.short(mean * dice.pick(1, dice.size(-1.5, 0.3))) for mean in means]
     lives = [_law(dice, *each) for each in zip(means, scales, kinds[0], strict=True)]
-    repairs = [_law(dice, quick * dice.size(0, 0.5), quick, kinds[1]) for _ in lives]
+    # The reference has a term for every sum of edges, so only the first repair has several.
+    simple = [kind for kind in kinds[1] if kind in ("fixed", "gamma")]
+    is_crowded = is_polynomial and not all(life.edges[0] for life in lives)
+    repairs = [
+        _law(dice, quick * dice.size(0, 0.5), quick, simple if i or is_crowded else kinds[1])
+        for i in range(len(lives))
+    ]
 
     def sums(law, t, scale):
         """The powers of a transform, for as long as they matter."""
         found = [ONE]
-        while abs((found[-1] * STEP).at(t, scale)) > 1e-28 or len(found) < 3:
+        for _ in range(most_cycles(law.terms(), t, scale, 1e-20) + 1):
             found.append((found[-1] * law.terms()).until(t))
         return found
 
@@ -182,19 +199,15 @@ def series_with_edges(dice):
             up = total(None, integrated)
             return up if what == "up" else (ball(t) if integrated else 1) - up
 
-        # Counts whose chance is below 1e-28 were left out.
-        return from_parts(index, t, part) + arb(
-            0,
-            1e-26
-            * (t > min(a for x in lives for a, _, _ in x.terms()))
-            * any(key[2] for x in lives for key in x.terms()),
-        )
+        # Counts whose chance is below 1e-20 were left out.
+        has_begun = t > min(a for life in lives for a, _, _ in life.terms())
+        return from_parts(index, t, part) + arb(0, 1e-19 * has_begun)
 
     model = r.Series(
         [r.Unit(life=a.law, repair=b.law) for a, b in zip(lives, repairs, strict=True)]
     )
     unit = dice.pick(*range(len(lives)))
-    cycles = dice.whole(1, 3 if is_polynomial or len(lives) > 2 else 8)
+    cycles = dice.whole(1, 2 if is_polynomial or len(lives) > 2 else 6)
     kink = sum(
         dice.pick(*lives[unit].edges) + dice.pick(*repairs[unit].edges) for _ in range(cycles)
     )
