@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: book test lab pdf lint bench clean
+.PHONY: book test lab pdf lint bench audit clean
 
 book: $(READY)
 	$(BIN)/python book/build.py html
@@ -27,6 +27,10 @@ lint: $(READY)
 bench: $(READY)
 	$(BIN)/python -m pip install --quiet -r tests/benchmarks/requirements.txt
 	$(BIN)/python -m tests.benchmarks
+
+# A fresh seed each time; repeat one with: make audit AUDIT="--seed 7"
+audit: $(READY)
+	$(BIN)/python -m tests.audit $(AUDIT)
 
 clean:
 	rm -rf _build

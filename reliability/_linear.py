@@ -55,7 +55,7 @@ def absorb(moves: Array, leaks: Array, rewards: Array, pivots: Array | None = No
 
 
 def eliminate_dense(rates: Array, block: int = 48) -> Array:
-    """Stationary weights by GTH, in blocks so that most of the work is one matrix product a block."""
+    """Stationary weights by GTH, in blocks so that most of the work is matrix products."""
     size = len(rates)
     pivots = np.ones(size)
     for top in range(size, 1, -block):

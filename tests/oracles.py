@@ -5,7 +5,7 @@ import itertools
 import mpmath as mp
 import numpy as np
 
-from reliability import Series, Unit
+from reliability import Activity, Deterministic, RegenerativeModel, Series, Unit
 
 
 def close(actual, expected, rtol):
@@ -101,3 +101,12 @@ def delay_by_delay(transform, delay, t):
 
         parts = [(n, t - n * delay) for n in range(terms) if t > n * delay]
         return float(sum(mp.invertlaplace(coefficient(n), x, method="cohen") for n, x in parts))
+
+
+def periodic_tests(units, rate, interval):
+    """Units in parallel whose failures stay hidden until a perfect, instant test."""
+    rates = {(i, i + 1): (units - i) * rate for i in range(units)}
+    tests = {i: Activity(Deterministic(interval), to=0) for i in range(units + 1)}
+    return RegenerativeModel(
+        rates=rates, activities=tests, carry_on=list(rates), up=range(units), initial=0
+    )

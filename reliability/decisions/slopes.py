@@ -6,7 +6,6 @@ within a thousandth of its parameter. So the step shrinks until successive extra
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 
 import numpy as np
 
@@ -21,25 +20,25 @@ def slope(function: Callable[[float], float], x: float, scale: float) -> tuple[f
 
     The function may raise `ValueError` on one side. If it does on both, so does this.
     """
-    centre, offsets, rises = function(x), [], []
+    centre = function(x)
+    offsets: list[float] = []
+    rises: list[float] = []
     best, previous, refusal = (math.nan, math.inf), math.nan, ValueError()
     for step in scale * _FIRST_STEP / _SHRINK ** np.arange(_STEPS):
         for moved in (x - step, x + step):
             try:
                 if math.isfinite(rise := function(moved) - centre):
                     offsets, rises = [*offsets[-3:], moved - x], [*rises[-3:], rise]
-            except ValueError as error:
-                refusal = error
+            except ValueError as cause:
+                refusal = cause
         if len(offsets) < 4:
             continue
         h, quotients = np.array(offsets) / step, np.array(rises) / offsets
         found = float(np.linalg.solve(np.vander(h), quotients)[-1])
         # Quotients from the left and from the right tend to different limits at a corner.
         corner = 0.0
-        with suppress(np.linalg.LinAlgError):
-            if np.sign(h).sum() == 0:
-                terms = np.column_stack([h * h, h, h**0, np.sign(h)])
-                corner = abs(np.linalg.solve(terms, quotients)[-1])
+        if np.sign(h).sum() == 0:
+            corner = abs(np.linalg.solve(np.c_[np.vander(h, 3), np.sign(h)], quotients)[-1])
         rounding = 4e-16 * abs(centre) / step
         error, previous = 2 * (abs(found - previous) + corner) + rounding, found
         if error < best[1]:

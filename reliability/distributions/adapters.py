@@ -1,6 +1,8 @@
 """Accept a continuous `scipy.stats` law wherever one of the package's own laws is accepted."""
 
+import io
 import math
+import pickle
 from functools import cached_property
 from typing import Any, Self
 
@@ -113,6 +115,19 @@ class SciPyLaw(Distribution):
         # Laws built from data, such as a histogram, share a name and differ in their moments.
         return repr(self), self.mean, self._typical, *self._breaks
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        import cloudpickle
+
+        class Faithful(cloudpickle.Pickler):
+            def reducer_override(self, part: Any) -> Any:
+                # Left to itself, any `stats.Normal` is unpickled as the standard normal.
+                if "ContinuousDistribution" in (kind.__name__ for kind in type(part).__mro__):
+                    return object.__new__, (type(part),), vars(part)
+                return super().reducer_override(part)
+
+        Faithful(packed := io.BytesIO()).dump(self.source)
+        return _unpack, (packed.getvalue(), self.offset, self.factor)
+
     def __repr__(self) -> str:
         shown = f"({_shown(self.source)} - {self.offset})" if self.offset else _shown(self.source)
         return shown if self.factor == 1 else f"{self.factor} * {shown}"
@@ -197,6 +212,10 @@ class SciPyLaw(Distribution):
     def _mean_beyond_reach(self) -> float:
         end = self._reach
         return max(self._table.moment(1, end) - end * self._survival(np.array([end]))[0], 0.0)
+
+
+def _unpack(source: bytes, offset: float, factor: float) -> SciPyLaw:
+    return SciPyLaw(pickle.loads(source), offset, factor)
 
 
 class Delayed(Distribution):

@@ -143,7 +143,7 @@ class PhaseType(Distribution):
 
     @property
     def _is_long(self) -> bool:
-        return np.count_nonzero(self._moves) > 8
+        return int(np.count_nonzero(self._moves)) > 8
 
     def _phases(self) -> tuple[Array, Array, Array]:
         return self._start, self._moves, self._exits

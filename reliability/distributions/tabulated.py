@@ -44,7 +44,8 @@ class Tabulated:
         end: float,
     ) -> None:
         self._density, self._power = density, math.inf
-        edges = middle * 2.0 ** np.arange(-200, math.log2(1e290 / max(middle, 1)))
+        # The odd factor keeps a break at a round number from falling on an edge, unnoticed.
+        edges = math.exp(0.1) * middle * 2.0 ** np.arange(-200, math.log2(1e290 / max(middle, 1)))
         edges = np.r_[edges[edges < end], end] if end < edges[-1] else self._until_underflow(edges)
         self._left, self._right, values = self._resolve(edges, cdf)
         self._nodes = panels.nodes(self._left, self._right)
@@ -92,7 +93,7 @@ class Tabulated:
 
     def edge_after(self, t: float) -> float:
         """The first edge of a panel that is at least t, or else the last."""
-        return float(self._right[min(np.searchsorted(self._right, t), len(self._right) - 1)])
+        return float(self._right[min(int(np.searchsorted(self._right, t)), len(self._right) - 1)])
 
     def _between(self, start: Array, end: Array) -> Array:
         values = self._density(panels.nodes(start, end).ravel()).reshape(-1, panels.ORDER)
@@ -142,7 +143,10 @@ class Tabulated:
         around = np.r_[np.inf, share, np.inf]
         lowest = (share <= around[:-2]) & (share < around[2:]) & (share < _BREAK)
         # The panels of a narrow law are all narrow; those at a break are far below their like.
-        windows = np.lib.stride_tricks.sliding_window_view(np.pad(share, 12, "edge"), 25)
-        lowest &= (windows.max(axis=1) > 200 * share) & (values.max(axis=1) > 1e-200)
+        widest, highest = (
+            np.lib.stride_tricks.sliding_window_view(np.pad(x, 12, "edge"), 25).max(axis=1)
+            for x in (share, values.max(axis=1))
+        )
+        lowest &= (widest > 200 * share) & (highest > 1e-200)
         found = {float(f"{x:.14g}") for x in self._right[lowest] if x < end * (1 - 1e-9)}
         return sorted(found | ({end} if end < math.inf else set()))

@@ -45,6 +45,14 @@ class ActivityKernel:
         # Rounding can put an eigenvalue a little too far left, where e^{Qx} would be overscaled.
         return own + float(max(slowest - 1e-12 * np.abs(generator).max(), self._exits.min()))
 
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether the activity is all but sure to be abandoned before its first edge or peak."""
+        if self.law is None:
+            return False
+        first = min(x for x in (*self.law._breaks, self.law.mean or math.inf) if x > 0)
+        return bool(self.law.mean and self._exits.min() * first > 40)
+
     def __call__(self, s: Array) -> tuple[Array, Array]:
         law = self.law
         if law is None:

@@ -121,6 +121,13 @@ class Powers:
             self._spans[n] = low + first, high + last if is_bounded else math.inf
         return self._spans[n]
 
+    def spans(self, counts: Array) -> Array:
+        """`span` for many counts, as two rows."""
+        found = np.zeros((2, len(counts)))
+        for bit in range(int(counts.max()).bit_length()):
+            found[:, counts >> bit & 1 == 1] += np.array(self.span(1 << bit))[:, None]
+        return found
+
 
 def _terms(a: Piecewise, b: Piecewise, floor: float) -> Iterator["_Shifts | _Overlaps"]:
     """The parts of a ∗ b that have a density, leaving out panels that are far below `floor`."""

@@ -52,7 +52,12 @@ def sum_cycles(
     powers += [Powers(instant(resolution))] * (2 - len(powers))
     counts, at, mass = _count(resolution, _joined(steps), powers, float(times[-1]))
 
+    # Histories that are over before the first time, reward and all, need no further thought.
+    first, last = powers[0].spans(counts[:, 0]) + powers[1].spans(counts[:, 1])
+    longest = max([0, *(a.span[1] + (0 if p is None else p.span[1]) for a, p in rewards)])
     order = np.lexsort(counts.T)
+    if not (order := order[(at + last + longest >= times[0] * (1 - 1e-12))[order]]).size:
+        return np.zeros(len(times))
     groups = np.split(order, np.flatnonzero(np.diff(counts[order], axis=0).any(axis=1)) + 1)
     # The side with fewer powers takes in the reward. A lone side is split: P^(aB + b), B about √n.
     inner = int(np.ptp(counts[:, 1]) < np.ptp(counts[:, 0])) if len(shapes) == 2 else 0
@@ -63,12 +68,11 @@ def sum_cycles(
         for group in groups:
             resolution.spend(CALL / 16)
             each = counts[group[0]].tolist()
-            first, last = np.sum([p.span(n) for p, n in zip(powers, each, strict=True)], axis=0)
             starts = np.add.outer(at[group], fixed.atoms.at).ravel()
             since = times[:, None] - resolution.snap(starts)
             time, start = np.nonzero(
-                (since + 4 * slack[:, None] >= first + reward.span[0])
-                & (since - 4 * slack[:, None] <= last + reward.span[1])
+                (since + 4 * slack[:, None] >= first[group[0]] + reward.span[0])
+                & (since - 4 * slack[:, None] <= last[group[0]] + reward.span[1])
             )
             if not time.size:
                 continue
@@ -93,6 +97,10 @@ def _count(
     resolution: Resolution, step: _Histories, powers: Sequence[Powers], horizon: float
 ) -> _Histories:
     """The histories of every number of cycles that can be complete by the horizon."""
+    if len(step.at) == 1 and step.at[0] * 1e7 > horizon:  # one kind of cycle: nothing to merge
+        n = np.arange(int(horizon / step.at[0]) + 2)
+        resolution.spend(len(n) / 4)
+        return _Histories(np.outer(n, step.counts[0]), n * step.at[0], step.mass[0] ** n)
     last, found = _Histories(np.zeros((1, 2), dtype=int), np.zeros(1), np.ones(1)), []
     soonest = [np.zeros(1), np.zeros(1)]
     while last.at.size:

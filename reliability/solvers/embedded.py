@@ -199,12 +199,14 @@ class Embedded:
 
     @cached_property
     def ringing(self) -> Ringing:
-        """From the spectral radius of |K(iω)|, which bounds what one step keeps of an oscillation."""
+        """From the spectral radius of |K(iω)|, the most that a step keeps of an oscillation."""
         size = len(self.entries)
         if not can_ring(self.laws, size):
             return QUIET
         stays = self.at_zero.stay.sum(axis=1)
-        laws = {row: kernel.law for kernel, _, rows in self.groups for row in rows}
+        kernels = {row: kernel for kernel, _, rows in self.groups for row in rows}
+        lead = sum(kernel.law._extent for kernel in kernels.values() if kernel.law)
+        laws = {i: None if kernel.is_cut_short else kernel.law for i, kernel in kernels.items()}
         longest = np.maximum(stays, [law._extent if (law := laws[i]) else 0 for i in range(size)])
         omega = frequencies_for(self.laws, float(longest.sum()) or 1.0, self.fastest)
         passage = self.step(omega * (1e-12 + 1j)).passage
@@ -221,11 +223,11 @@ class Embedded:
             growth = np.exp(np.column_stack([delay.growth(rate) for delay in delays]))
             matrices = np.eye(size) * (1 + 1e-14) - growth[:, :, None] * gains
             with np.errstate(all="ignore"):  # the spectral radius is below one
-                return (np.linalg.solve(matrices, np.ones((size, 1))) > 0).all(axis=(1, 2))
+                return np.linalg.solve(matrices, np.ones((size, 1))).min(axis=(1, 2)) > 0
 
         each = np.array([delay.longest for delay in delays])
         rate = fading_rate(is_damped, each.max(axis=0) + 1e-300)
-        return Ringing(omega, partial(fading, rate, each.sum(axis=0)))
+        return Ringing(omega, partial(fading, rate, np.maximum(each.sum(axis=0), lead)))
 
     def _fixed_from_start(self) -> Array:
         """The chances of passing from one fixed time to another, with only such times before."""

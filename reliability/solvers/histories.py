@@ -133,7 +133,7 @@ def sum_over_histories(
         for counts, operating in mesh.histories(unit):
             weight = sum(counts) + (unit is not None) if quantity == "expected_failures" else 1
             spans = [u.repairs.span(n) for u, n in zip(units, counts, strict=True)]
-            first, last = map(sum, zip(*spans, operating.span, strict=True))
+            first, last = map(math.fsum, zip(*spans, operating.span, strict=True))
             last += 0 if unit is None else units[unit].repair_end
             if not (
                 weight and ((times >= first * (1 - _HAIR)) & (times <= last * (1 + _HAIR))).any()

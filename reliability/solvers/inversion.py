@@ -83,8 +83,7 @@ def invert(target: Target, times: Array, atol: float = NEGLIGIBLE) -> Solution:
     # A longer series may do where the last ran out of terms, if it can see all the detail.
     longer = (found.truncation > 4 * found.floor) & is_seen(target.ringing, times, top)
     if longer[best.unfinished()].any():
-        if is_resolved[best.unfinished()].all():
-            directly(FIRST_TRY)
+        directly(FIRST_TRY)
         left = best.unfinished()
         left = left[longer[left]]
         best.offer(left, _refine(plain, times[left], target, top, atol), "filtered Fourier series")

@@ -3,7 +3,8 @@ r"""Transient rewards of a large stiff chain, by Arnoldi's method with a shifted
 R = γ(γI - Q)⁻¹ carries the chain through an exponential time of mean 1/γ. Rates far above γ become
 eigenvalues of R near zero, so however stiff the chain is, a few dozen products with R span all
 that matters at times near 1/γ. If R acts on that space as the small matrix H, then e^{Qt} acts as
-exp(γt(I - H⁻¹)). Each state is measured against its own probability, so rare ones keep their digits.
+exp(γt(I - H⁻¹)). Each state is measured against its own probability, so that rare ones keep
+their digits.
 """
 
 from typing import Any
@@ -87,7 +88,7 @@ class _Stepper:
                 new -= overlaps @ basis[:count]
                 small[:count, count - 1] += overlaps
             small[count, count - 1] = norm = np.linalg.norm(new)
-            basis[count], is_closed = new / max(norm, 1e-300), norm < 1e-15
+            basis[count], is_closed = new / (norm + 1e-300), norm < 1e-15
             if count % _STRIDE and not is_closed:
                 continue
             states, earned = _exponentials(small[:count, :count], self._shift * times)

@@ -7,9 +7,9 @@ independent renewal processes Nᵢ(u). With zᵢ = gᵢ*(s), the transform of th
 
 and that of the failure rate of unit i has ψᵢ(u) = Σₙ zᵢⁿ (density of failure n + 1) in place of φᵢ.
 
-An exponential life has φ = e^{-λ(1-z)u}, which only shifts s. `ByStages` here, and `ByCounts` in
-`tables`, take that shifted argument p, and return A* followed by the failure transform of each of their units, together with
-the sizes of the terms that were added (see `fourier.Transform`).
+An exponential life has φ = e^{-λ(1-z)u}, which only shifts s. `ByStages`, and `ByCounts` in
+`tables`, take that shifted argument p. They return A* followed by the failure transform of each of
+their units, together with the sizes of the terms that were added (see `fourier.Transform`).
 """
 
 import math

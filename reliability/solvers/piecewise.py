@@ -26,6 +26,7 @@ SAME_INSTANT = 1e-15
 CALL = 600
 NONE = np.zeros(0)
 _NOISE = 100  # the multiple of the tolerance up to which noise is let by
+_PATIENCE = 6  # halvings after which any noise is; another resolution will show its size
 
 
 class OutOfWork(Exception):
@@ -276,7 +277,7 @@ def tabulate(
     """
     rule, order, rtol = resolution.rule, resolution.order, resolution.rtol
     left, right, done = edges[:-1], edges[1:], []
-    before = peak = None
+    before, peak = None, NONE
     while left.size:
         width = right - left
         resolution.spend(CALL + len(left) * order * np.size(unit) / 8)
@@ -292,7 +293,8 @@ def tabulate(
         else:
             # Halving cures a smooth function, and confines a kink to one half. Else it is noise.
             is_noise = np.tile((tail.reshape(2, *before.shape) > before / 4).all(axis=0), (2, 1))
-            allowed = np.where(is_noise, _NOISE * allowed + 1e-14 * peak, allowed)
+            let_by = _NOISE * allowed + 1e-14 * peak if len(done) < _PATIENCE else np.inf
+            allowed = np.where(is_noise, let_by, allowed)
         rough = (tail > allowed).any(axis=1) & (width > 1.5 * resolution.grain)
         done.append((left[~rough], right[~rough], values[~rough]))
         middle, before = (left + right)[rough] / 2, tail[rough]
@@ -327,7 +329,7 @@ def finish(
 def _join(
     resolution: Resolution, panels: Panels, first: Array, floor: float
 ) -> tuple[Array, Array]:
-    """Project each pair of neighbours on one polynomial, which keeps its mass; and judge the fit."""
+    """Project each pair of neighbours on one polynomial, which keeps its mass; judge the fit."""
     rule, order, (left, right, values) = resolution.rule, resolution.order, panels
     share = ((right[first] - left[first]) / (right[first + 1] - left[first]))[:, None]
     nodes = np.hstack([share * rule.nodes, share + (1 - share) * rule.nodes])

@@ -149,7 +149,7 @@ def explore(
     rule: Callable[[Any], Any],
     is_up: Callable[[Any], bool],
 ) -> Process:
-    """Every state that `rule`, which gives (next state, rate) pairs or a mapping, reaches from `initial`."""
+    """Every state reached from `initial`. `rule` gives (next state, rate) pairs, or a mapping."""
     states, limit = list(initial), limits.states
     number = {state: i for i, state in enumerate(states)}
     process, ends, targets = Process(states, [], dict(enumerate(initial.values()))), [0], []

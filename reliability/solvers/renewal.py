@@ -40,7 +40,7 @@ def solve_renewal(
     while (gone := _cheapest_to_eliminate(links)) is not None:
         onward = links.pop(gone)
         for i, row in links.items():
-            for j, leaving in onward.items() if (arriving := row.pop(gone, None)) else ():
+            for j, leaving in onward.items() if (arriving := row.pop(gone, [])) else ():
                 if (i, j) == (_START, _REWARD):
                     total += convolution_at(_whole(arriving), _whole(leaving), times)
                 elif both := _gathered([*row.get(j, []), *_followed(arriving, leaving)]):
@@ -49,8 +49,14 @@ def solve_renewal(
     if len(links) == 1 and first:
         ((state, row),) = links.items()
         cycle = row.get(state, [])
-        if _COUNTED[0] < _cycles_within(resolution.horizon, cycle) < _COUNTED[1]:
-            rewards = _gathered(_followed(first[state], row.get(_REWARD, [])))
+        rewards = _gathered(_followed(first[state], row.get(_REWARD, [])))
+        # With one kind of cycle and a reward that ends, only the last few counts matter.
+        is_single = len(cycle) == 1 and 0 < cycle[0].fixed.span[0] == cycle[0].fixed.span[1]
+        is_brief = all(
+            p is None or p.span[1] < resolution.horizon / 1000 for _, p in rewards + cycle
+        )
+        most = _COUNTED[1] * (100 if is_brief and is_single else 1)
+        if _COUNTED[0] < _cycles_within(resolution.horizon, cycle) < most:
             return total + sum_cycles(resolution, _at_most_two(cycle), rewards, times)
     rows = {i: {j: _whole(terms) for j, terms in row.items()} for i, row in links.items()}
     reward = {i: row.pop(_REWARD) for i, row in rows.items() if _REWARD in row}

@@ -101,7 +101,8 @@ class Problem:
             # A value of zero says only that the floor is too high. One cautious step may find it.
             floor = max(wanted / 2, floor * 1e-20 * (floor > 1e-30))
         for level in range(first + 1, len(_LEVELS)):
-            fine = run(level, floor)
+            # Where no history reaches, a finer mesh has nothing to find.
+            fine = run(level, floor) if coarse.any() else coarse
             gap = np.abs(np.subtract(fine, coarse, np.zeros(count), where=fine != coarse))
             rounding = 1e-13 * np.where(np.isfinite(fine), fine, 0)
             value[:count] = fine

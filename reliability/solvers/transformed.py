@@ -47,7 +47,7 @@ class TransformSolver(ABC):
     def probabilities(self, times: Array) -> Solution:
         each = [self._find(state, times, NEGLIGIBLE) for state in range(self.size)]
         return Solution(
-            np.column_stack([found.value for found in each]).clip(max=1),
+            np.column_stack([found.value for found in each]),
             np.column_stack([found.error for found in each]),
             join_methods(*each),
         )
@@ -58,4 +58,7 @@ class TransformSolver(ABC):
             return Solution(value, error, "exact")
         found = self._invert(quantity, times[unknown], atol)
         value[unknown], error[unknown] = found.value, found.error
+        if quantity in _COMPLEMENTS or isinstance(quantity, int):  # a probability has its range
+            value = value.clip(0, 1)
+            error = np.minimum(error, np.maximum(value, 1 - value))
         return Solution(value, error, found.method)

@@ -9,7 +9,7 @@ then exact too, and what is left is the rule's small *relative* error.
 
 import math
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -28,7 +28,7 @@ from reliability.distributions.quadrature import Quadrature
 #: Gives the derivative of some order of a law's transform, at a point.
 Transform = Callable[[Distribution, Any, int], Any]
 
-_DIGITS = 60, 120, 300, 1000, 3000
+_DIGITS = 40, 80, 160, 300, 1000, 3000
 _DISTURBANCE = 1e-13  # more than the error of a transform in floating point
 _CUTS = 1, 2, 4, 8  # of each panel of a quadrature rule, in turn
 
@@ -40,14 +40,15 @@ def evaluate(expression: Any, values: dict[Any, Any], laws: dict[Any, Distributi
         raise ValueError(f"there is no value for {', '.join(sorted(map(str, unknown)))}")
     value = partial(_precisely, expression, values, laws)
     in_floats = cache(_in_floats)
-    result, error = value(partial(_disturbed, in_floats, 0))
+    result, error, digits = value(partial(_disturbed, in_floats, 0), _DIGITS)
     if any(call.func in laws for call in expression.atoms(AppliedUndef)):
-        error += max(abs(value(partial(_disturbed, in_floats, k))[0] - result) for k in (1, 2))
+        shaken = (value(partial(_disturbed, in_floats, k), [digits])[0] for k in (1, 2))
+        error += max(abs(found - result) for found in shaken)
         previous = complex(math.nan)
         for cuts in _CUTS:
             if error <= accuracy.GOAL * abs(result):
                 break
-            found, rounding = value(partial(_by_rule, cache(partial(_rule, cuts=cuts))))
+            found, rounding, _ = value(partial(_by_rule, cache(partial(_rule, cuts=cuts))), _DIGITS)
             if (gap := abs(found - previous) + rounding) < error:
                 result, error = found, gap
             previous = found
@@ -60,11 +61,15 @@ def evaluate(expression: Any, values: dict[Any, Any], laws: dict[Any, Distributi
 
 
 def _precisely(
-    expression: Any, values: dict[Any, Any], laws: dict[Any, Distribution], transform: Transform
-) -> tuple[complex, float]:
-    """The value at the first precision that more digits do not change, and its error."""
+    expression: Any,
+    values: dict[Any, Any],
+    laws: dict[Any, Distribution],
+    transform: Transform,
+    precisions: Sequence[int],
+) -> tuple[complex, float, int]:
+    """The value at the first precision that more digits do not change; its error; those digits."""
     previous = gap = math.inf
-    for digits in _DIGITS:
+    for digits in precisions:
         with mpmath.workdps(digits):
             numbers = {symbol: mpmath.mpmathify(value) for symbol, value in values.items()}
             try:
@@ -72,14 +77,14 @@ def _precisely(
             except ZeroDivisionError:  # terms that cancelled to nothing, or a true pole
                 continue
             if not mpmath.isfinite(found):
-                return complex(found), 0.0
+                return complex(found), 0.0, digits
             # A sum that has lost every digit can be exactly zero at two precisions.
             gap, previous = float(abs(found - previous)), found
             if gap <= 1e-15 * abs(found) and (found or digits > 300):
                 break
     if previous == math.inf:
         raise ValueError("the formula divides by zero at these values; take its limit first")
-    return complex(previous), gap
+    return complex(previous), gap, digits
 
 
 def _value(
@@ -126,8 +131,8 @@ def _in_floats(law: Distribution, s: complex, order: int) -> tuple[complex, bool
 
 def _disturbed(in_floats: Any, trial: int, law: Distribution, at: Any, order: int) -> Any:
     found, is_remainder = in_floats(law, complex(at), order)
-    noise = random.Random(f"{trial} {law.mean} {mpmath.nstr(at, 40)} {order}").uniform(-2, 2)
-    found = mpmath.mpmathify(found) * (1 + mpmath.mpf(noise * _DISTURBANCE * bool(trial)))
+    noise = trial and random.Random(hash((trial, law.mean, complex(at), order))).uniform(-2, 2)
+    found = mpmath.mpmathify(found) * (1 + mpmath.mpf(noise * _DISTURBANCE))
     # Formulas subtract 1, and then s × mean, from g(s). Both must cancel exactly.
     return 1 - at / (1 / law.mean) + found if is_remainder else found
 

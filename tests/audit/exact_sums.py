@@ -99,6 +99,8 @@ def _share_below(y, shape):
     small = arb(2) ** -ctx.prec
     if (bound := (shape * (y / shape).log() + shape - y).exp()) < small:  # Chernoff's
         return arb(int(y > shape), bound.upper())
+    if shape < 200:  # the library's own is slow for a large shape
+        return y.gamma_lower(shape, regularized=1)
     total, term, k = arb(0), (shape * y.log() - y - (shape + 1).lgamma()).exp(), shape
     while not (k > y and term * k / (k - y) < small):
         for _ in range(50):

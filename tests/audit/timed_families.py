@@ -213,7 +213,13 @@ def series_with_edges(dice):
     )
     kink = dice.pick(kink, kink, kink - repairs[unit].edges[0], repairs[unit].edges[-1])
     indices = POINTWISE + AVERAGES * is_polynomial
-    return Case(model, exact, dice.beside(kink or slow, quick, slow), indices)
+    return Case(
+        model,
+        exact,
+        dice.beside(kink or slow, quick, slow),
+        indices,
+        digits=None if is_polynomial else 90,
+    )
 
 
 def calendar(dice):

@@ -1,6 +1,7 @@
 """Chains of about 150,000 states beside Storm, each side in a process of its own.
 
-Both build the model and find the steady unavailability and the unreliability at one time.
+Both build the model and find the steady unavailability and the unreliability at one time. The
+plants alone are a reversible chain. A shock that strikes two of them at once makes it irreversible.
 """
 
 import json
@@ -17,7 +18,7 @@ PLANTS = [(52, 0.010), (52, 0.012), (53, 0.008)]  # units and failure rate; each
 SHORT, T = 12, 100.0  # the works stop while every plant is this many units short
 
 
-def ours():
+def ours(shock=0.0):
     from reliability import MarkovModel
 
     (size_a, a), (size_b, b), (size_c, c) = PLANTS
@@ -33,17 +34,26 @@ def ours():
             ((i, j, k - 1), 1.0 if k else 0.0),
         )
 
-    model = MarkovModel.explore((0, 0, 0), rule, up=lambda state: min(state) < SHORT)
+    def with_shock(state):
+        i, j, k = state
+        return *rule(state), ((i + 1, j + 1, k), shock * (i < size_a and j < size_b))
+
+    model = MarkovModel.explore(
+        (0, 0, 0), with_shock if shock else rule, up=lambda state: min(state) < SHORT
+    )
     return len(model.states), model.steady_unavailability(), model.unreliability(T)
 
 
-def storm():
+def storm(shock=0.0):
     import stormpy
 
     lines = ["ctmc"]
     for name, (size, rate) in zip("ijk", PLANTS, strict=True):
         lines += [f"module plant_{name}", f"{name} : [0..{size}] init 0;"]
         lines += [f"[] {name} < {size} -> ({size} - {name}) * {rate} : ({name}' = {name} + 1);"]
+        if shock and name != "k":
+            share = shock if name == "i" else 1  # synchronised rates multiply
+            lines += [f"[shock] {name} < {size} -> {share} : ({name}' = {name} + 1);"]
         lines += [f"[] {name} > 0 -> 1 : ({name}' = {name} - 1);", "endmodule"]
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "plants.prism")).write_text("\n".join(lines))
@@ -90,14 +100,21 @@ def run():
         "Its error",
         "Unreliability",
     )
-    for name, job in (
-        ("Three plants, ours", ours),
-        ("Three plants, stormpy", storm),
-        ("`Consecutive`, n = 14", line_of_fourteen),
+    for name, job, shock in (
+        ("Three plants, ours", ours, []),
+        ("Three plants, stormpy", storm, []),
+        ("With shocks, ours", ours, ["0.01"]),
+        ("With shocks, stormpy", storm, ["0.01"]),
+        ("`Consecutive`, n = 14", line_of_fourteen, []),
     ):
-        output = subprocess.check_output([sys.executable, "-m", __name__, job.__name__], text=True)
-        states, down, failed, seconds, megabytes = json.loads(output.splitlines()[-1])
-        gap = "" if job is line_of_fourteen else f"{error(down, exact_unavailability()):.0e}"
+        command = [sys.executable, "-m", __name__, job.__name__, *shock]
+        runs = [
+            json.loads(subprocess.check_output(command, text=True).splitlines()[-1])
+            for _ in range(1 if job is line_of_fourteen else 5)
+        ]
+        states, down, failed, seconds, megabytes = min(runs, key=lambda found: found[3])
+        is_known = job is not line_of_fourteen and not shock
+        gap = f"{error(down, exact_unavailability()):.0e}" if is_known else ""
         row(
             name,
             f"{states:,}",
@@ -112,7 +129,7 @@ def run():
 if __name__ == "__main__":
     __import__("stormpy" if sys.argv[1] == "storm" else "reliability")
     start = time.perf_counter()
-    found = globals()[sys.argv[1]]()
+    found = globals()[sys.argv[1]](*map(float, sys.argv[2:]))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
         1e6 if sys.platform == "darwin" else 1e3
     )

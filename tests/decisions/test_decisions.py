@@ -24,7 +24,7 @@ from reliability import (
 )
 from reliability.models.base import CURVES, SCALARS
 from tests.models.examples import EXAMPLES
-from tests.oracles import close, series
+from tests.oracles import close
 
 PUMPS = Parallel(n=2, failure_rate=0.1, repair=Exponential(rate=1))
 REPAIRS = fit(Gamma(shape=2, mean=4).sample(200, seed=1), family="gamma")
@@ -156,9 +156,9 @@ def seeded_results(executor):
 
 def check_executor(executor):
     assert seeded_results(executor) == seeded_results(None)
-    ringing = series(Deterministic(10), Gamma(mean=1, cv=0.001))
-    with pytest.warns(AccuracyWarning):
-        sweep(lambda: ringing, [{}], "availability", t=1e6, executor=executor)
+    vast = Parallel(n=200, failure_rate=1e-6, repair=Exponential(rate=1))
+    with pytest.warns(AccuracyWarning, match="too large for a float"):
+        sweep(lambda: vast, [{}], "mttf", executor=executor)
 
 
 def test_threads_and_processes_give_the_same_results_and_warnings():

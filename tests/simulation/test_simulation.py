@@ -1,5 +1,6 @@
 import math
 import tracemalloc
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
@@ -12,6 +13,7 @@ from reliability import (
     Erlang,
     Exponential,
     Gamma,
+    Hyperexponential,
     MarkovModel,
     Parallel,
     limits,
@@ -19,6 +21,7 @@ from reliability import (
 from reliability.display import confirm_simulation
 from reliability.simulation import batch, results
 from tests.models.examples import EXAMPLES
+from tests.oracles import periodic_tests, series
 
 PAIR = Parallel(n=2, failure_rate=0.3, repair=Gamma(shape=2.5, mean=1))
 
@@ -114,3 +117,43 @@ def test_progress_is_shown_on_request_and_not_for_a_short_run(capsys):
     assert not capsys.readouterr().err
     PAIR.simulate(horizon=5, paths=10, progress=True)
     assert "Simulating: 100%" in capsys.readouterr().err
+
+
+def silent_misses(model, horizon, paths, questions, seeds):
+    """For each (index, t), the runs whose interval misses the truth and gives no warning."""
+    exact, misses = (
+        [model.solve(*question).value for question in questions],
+        np.zeros(len(questions)),
+    )
+    for seed in range(seeds):
+        run = model.simulate(horizon=horizon, paths=paths, seed=seed, progress=False)
+        for k, (index, *t) in enumerate(questions):
+            with warnings.catch_warnings(record=True) as warned:
+                warnings.simplefilter("always")
+                found = getattr(run, index)(*t)
+            misses[k] += not warned and not found.low <= exact[k] <= found.high
+    return misses
+
+
+def test_an_interval_from_about_two_events_still_covers():
+    unit = series(Exponential(rate=2.5e-7), Exponential(mean=24))
+    questions = [("interval_availability", 8760), ("expected_failures", 8760)]
+    assert (silent_misses(unit, 8760, 1000, questions, 400) <= 30).all()  # 20 are due
+
+
+@pytest.mark.parametrize(
+    "repair", [Exponential(mean=24), Hyperexponential([0.95, 0.05], [0.1, 0.003])]
+)
+def test_long_run_intervals_from_about_25_failures_cover(repair):
+    unit = series(Exponential(rate=1.25e-5), repair)
+    questions = [("steady_unavailability",), ("mean_down_time",), ("mtbf",)]
+    assert (silent_misses(unit, 20_000, 200, questions, 300) <= 23).all()  # 15 are due
+
+
+def test_the_long_run_of_a_periodic_model_is_not_cut_off_in_mid_period():
+    valve, exact = periodic_tests(1, 1e-4, 8760), 1 + math.expm1(-0.876) / 0.876
+    run = valve.simulate(horizon=25 * 8760, paths=20_000, seed=1)
+    for found in (run.steady_unavailability(), run.steady_probabilities()[1]):
+        assert abs(found.value - exact) < 4 * found.stderr
+    with pytest.warns(AccuracyWarning, match="too few of its periods"):
+        valve.simulate(horizon=3 * 8760, paths=20_000, seed=1).steady_unavailability()

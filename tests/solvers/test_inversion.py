@@ -23,6 +23,7 @@ from reliability import (
     RegenerativeModel,
     Uniform,
     Weibull,
+    limits,
 )
 from tests import oracles
 from tests.oracles import close, series
@@ -155,21 +156,40 @@ def test_nothing_random_is_counted_exactly():
     close([model.expected_failures(16), model.interval_availability(16)], [5, 0.75], 1e-15)
 
 
-def test_an_unreachable_tolerance_warns_with_an_error_that_covers_the_truth():
-    model, t = series(Erlang(stages=400, mean=10), Deterministic(2)), 17
-    with pytest.warns(AccuracyWarning, match=r"unavailability at t = 17 .* estimated error of"):
-        model.unavailability(t)
-    found = model.solve("unavailability", t)
+def test_a_value_that_is_tiny_only_for_the_moment():
+    model = series(Erlang(stages=400, mean=10), Deterministic(2))
     exact = special.gammaincc(400, 600) - special.gammaincc(400, 680) + special.gammainc(800, 600)
-    assert abs(found.value - exact) < found.error < 1e-12
+    close(model.unavailability(17), exact, 1e-9)
 
 
-def test_ringing_too_fast_to_see_is_owned_up_to():
-    # The 90,909th repair is nearly sure to be in progress, though the long-run value is 0.91.
-    model, t = series(Deterministic(10), Gamma(mean=1, cv=0.001)), 1e6 - 1.5
-    exact = special.gammainc(90_909e6, (t - 909_090) * 1e6)
+def clockwork():
+    """The 90,909th repair is nearly sure to be in progress, though the long-run value is 0.91."""
+    return series(Deterministic(10), Gamma(mean=1, cv=0.001)), 1e6 - 1.5, 2 * 0.0486267
+
+
+def test_ninety_thousand_cycles_of_near_clockwork():
+    model, t, _ = clockwork()
+    with mp.workdps(30):  # two tails of gamma laws so narrow that Temme's expansion is exact
+
+        def tail(shape, x):
+            ratio = mp.mpf(x) / shape - 1
+            eta = mp.sign(ratio) * mp.sqrt(2 * (ratio - mp.log1p(ratio)))
+            correction = (1 / ratio - 1 / eta) * mp.npdf(eta * mp.sqrt(shape)) / mp.sqrt(shape)
+            return mp.ncdf(-eta * mp.sqrt(shape)) + correction
+
+        exact = tail(90_908e6, 90_908.5e6) + 1 - tail(90_909e6, 90_908.5e6)
+    close(model.availability(t), float(exact), 1e-8)
+
+
+def test_with_no_work_allowed_a_probability_warns_and_a_rate_is_refused(monkeypatch):
+    model, t, roughly = clockwork()
+    monkeypatch.setattr(limits, "convolution_work", 0)
+    with pytest.warns(AccuracyWarning, match=r"availability at t = 999998 .* estimated error of"):
+        model.availability(t)
     found = model.solve("availability", t)
-    assert 0.5 < abs(found.value - exact) < found.error
+    assert 0.5 < abs(found.value - roughly) < found.error
+    with pytest.raises(ValueError, match=r"known error.*limits\.convolution_work"):
+        model.failure_frequency(t)
 
 
 @pytest.mark.parametrize("repair", [Erlang(stages=2, mean=1), stats.gengamma(2, 1, scale=0.5)])

@@ -1,20 +1,25 @@
+import mpmath as mp
 import numpy as np
 import pytest
 import sympy as sp
 
 from reliability import (
     Activity,
+    Deterministic,
     DualRedundant,
     Erlang,
     Exponential,
     Gamma,
+    Lognormal,
     MarkovModel,
+    Parallel,
     RegenerativeModel,
+    Uniform,
 )
 from reliability.display import confirm
 from reliability.models.base import SCALARS
 from tests.models.examples import EXAMPLES
-from tests.oracles import close, series
+from tests.oracles import close, periodic_tests, series
 
 GAMMA = Gamma(shape=2.5, mean=2)
 MODELS = {
@@ -118,3 +123,37 @@ def test_rates_with_seventeen_digits():
     close(
         1e-9 * symbolic.evaluate(symbolic.availability(), s=1e-9), model.steady_availability(), 1e-7
     )
+
+
+@pytest.mark.parametrize("units", [2, 4, 7])
+def test_a_formula_whose_terms_cancel_is_evaluated_in_full(units):
+    formulas = periodic_tests(units, 1e-6, 730).symbolic()
+    with mp.workdps(60):
+        exact = mp.quad(lambda x: (-mp.expm1(-1e-6 * x)) ** units * 1e20, [0, 730]) / 730e20
+    close(formulas.evaluate(formulas.steady_unavailability()), float(exact), 1e-10)
+
+
+@pytest.mark.parametrize("repair", [Lognormal(mean=5, cv=1.5), Uniform(2, 6), Gamma(mean=5, cv=2)])
+def test_the_same_for_a_law_that_is_known_only_in_floating_point(repair):
+    model = Parallel(n=4, failure_rate=1e-7, repair=repair)
+    formulas = model.symbolic()
+    for index in ("mttf", "steady_unavailability"):
+        close(formulas.evaluate(getattr(formulas, index)()), getattr(model, index)(), 1e-9)
+
+
+def test_a_test_interval_can_be_a_symbol():
+    rate, interval = sp.symbols("lambda T", positive=True)
+    formula = periodic_tests(1, rate, interval).symbolic().steady_unavailability()
+    assert sp.simplify(formula - (1 - (1 - sp.exp(-rate * interval)) / (rate * interval))) == 0
+    fixed = Deterministic(interval)
+    for model in (
+        periodic_tests(1, 1e-4, interval),
+        DualRedundant.cold(rate=0.1, repair=fixed),
+        Parallel(n=3, failure_rate=0.1, repair=fixed),
+        series(fixed, Exponential(mean=1)),
+    ):
+        assert interval in model.symbolic().steady_availability().free_symbols
+        with pytest.raises(TypeError, match="holds a symbol"):
+            model.availability(1)
+        with pytest.raises(TypeError, match="holds a symbol"):
+            model.simulate(horizon=10, paths=5)
