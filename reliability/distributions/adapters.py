@@ -103,8 +103,9 @@ class SciPyLaw(Distribution):
     def __init__(self, source: Any, offset: float = 0.0, factor: float = 1.0) -> None:
         self._keep(source=source, offset=offset, factor=factor)
         end, middle = (factor * (float(x) - offset) for x in (source.support()[1], source.median()))
+        self._set(_support=(0.0, end))
         table = Tabulated(self._density, lambda t: self._ask("cdf", t), middle, end)
-        self._set(_table=table, _support=(0.0, end), mean=table.moment(1))
+        self._set(_table=table, mean=table.moment(1))
         if math.isfinite(self.mean) and not table.error < accuracy.TOLERANCE / 10:
             accuracy.warn(
                 f"the density of {self!r} integrates to 1 only within {table.error:.1e}; "
@@ -171,7 +172,7 @@ class SciPyLaw(Distribution):
         return bool(nearer > 1.001 * near)
 
     def _density(self, t: Array) -> Array:
-        return self._ask("pdf", t) / self.factor
+        return np.where(t < self._support[1], self._ask("pdf", t), 0) / self.factor
 
     def _moment(self, order: int) -> float:
         return self._table.moment(order)

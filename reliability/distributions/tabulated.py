@@ -55,8 +55,9 @@ class Tabulated:
         if end == last[0]:  # the density may be infinite there
             close = self._left > end * (1 - 1e-3)
             exact = cdf(self._right[close]) - cdf(self._left[close])
-            off = np.abs(exact - masses[close]) > 1e-15
-            self._masses[np.flatnonzero(close)[off]] = exact[off, None] * panels.WEIGHTS / 2
+            if abs(exact.sum() - masses[close].sum()) > 1e-13:
+                shares = self._masses[close] + 1e-300
+                self._masses[close] = shares * (exact.clip(min=0) / shares.sum(axis=1))[:, None]
             masses = self._masses.sum(axis=1)
         self._below = np.cumsum(np.r_[cdf(edges[:1]), masses])
         self._above = np.cumsum(np.r_[self._beyond, masses[::-1]])[::-1]

@@ -32,7 +32,7 @@ from reliability.solvers.inversion import (
 )
 from reliability.solvers.long_run import LongRun
 from reliability.solvers.operating_time import ByStages, is_erlang
-from reliability.solvers.piecewise import OutOfWork
+from reliability.solvers.piecewise import SAME_INSTANT, OutOfWork
 from reliability.solvers.ringing import Ringing, ringing_in_series
 from reliability.solvers.tables import TABLES_LEVEL, Band, ByCounts, bands
 from reliability.solvers.time_domain import Problem
@@ -92,7 +92,7 @@ class AlternatingSolver(TransformSolver):
             default=math.inf,
         )
         intact = (times <= soonest) & (self._failure(times) == 0)
-        single = intact | (times < soonest + quickest)
+        single = intact | (times * (1 + SAME_INSTANT) < soonest + quickest)
         if soonest < math.inf:
             # At the instant itself a probability has not yet moved, unless a life has an atom
             # there; a rate has not either, unless a density is infinite.
@@ -100,7 +100,7 @@ class AlternatingSolver(TransformSolver):
             if not (
                 abrupt if quantity == "failure_frequency" else self._failure(np.array([soonest]))[0]
             ):
-                single |= times == soonest + quickest
+                single |= times * (1 - SAME_INSTANT) <= soonest + quickest
         value = np.full(len(times), np.nan)
         if quantity == "uptime":
             value[intact] = times[intact]
@@ -176,15 +176,25 @@ class AlternatingSolver(TransformSolver):
         def by_histories(share: float) -> None:
             attempt(lambda at, guess: directly(at, guess, atol, share * limits.convolution_work))
 
-        if all(map(is_erlang, lives[:-1])) and (stages := ByStages(lives)).terms <= _MOST_ROOTS:
-            level = max(
-                min(top_level, 8) - stages.terms.bit_length() // 2 * (len(lives) > 1) * 2, 3
-            )
-            target = Target(self._transform(quantity, stages), self._ringing, None, level, quantity)
-            attempt(lambda at, _: invert(target, at, atol))
-        # Fixed repairs only shift a history, so the sum over histories is quick.
-        if all(isinstance(law, Atomic) for law in self._repair_laws) and not is_on_one_scale():
+        def by_stages(level: int) -> None:
+            if all(map(is_erlang, lives[:-1])) and (stages := ByStages(lives)).terms <= _MOST_ROOTS:
+                # Each root costs a transform, and the guard against their cancelling costs eight.
+                level = (
+                    min(level, max(top_level - (8 * stages.terms).bit_length(), 3))
+                    if len(lives) > 1
+                    else level
+                )
+                transform = self._transform(quantity, stages)
+                target = Target(transform, self._ringing, None, level, quantity)
+                attempt(lambda at, _: invert(target, at, atol))
+
+        # From the cheapest to the dearest. Fixed repairs only shift a history, which is quick.
+        by_stages(3)
+        if not is_on_one_scale() and all(isinstance(law, Atomic) for law in self._repair_laws):
             by_histories(4 * FIRST_TRY)
+        elif not is_on_one_scale() and any(law._breaks for law in laws):
+            by_histories(FIRST_TRY / 2)
+        by_stages(top_level)
         if len(lives) > 1:
             attempt(lambda at, _: self._by_counts(quantity, at, atol))
         if len(best.unfinished()) > _FEW_TIMES:

@@ -10,6 +10,7 @@ from reliability.solvers.base import INTEGRALS, Curve
 from reliability.solvers.embedded import Embedded
 from reliability.solvers.inversion import TOP_LEVEL, Target, invert
 from reliability.solvers.long_run import LongRun, long_run, mean_time_to_leak
+from reliability.solvers.piecewise import SAME_INSTANT
 from reliability.solvers.process import Graph, Process
 from reliability.solvers.time_domain import Problem
 from reliability.solvers.transformed import TransformSolver, power_of_time
@@ -48,10 +49,14 @@ class RegenerativeSolver(TransformSolver):
 
     def _exactly(self, quantity: Curve | int, times: Array) -> Array:
         value = self._without_moving(quantity, times)
+        activities = self._process.activities.items()
+        if any(self._start[state] and law.cdf(0.0) for state, (law, _) in activities):
+            value[times == 0] = np.nan  # an activity may be over already
+        reached = times * (1 + SAME_INSTANT)
         if isinstance(quantity, int):
-            value[times < self._earliest[quantity]] = 0
+            value[reached < self._earliest[quantity]] = 0
         else:
-            intact = times < self._earliest[~self._up].min(initial=np.inf)
+            intact = reached < self._earliest[~self._up].min(initial=np.inf)
             working = quantity in ("reliability", "availability")
             value[intact] = times[intact] if quantity == "uptime" else working
         return value

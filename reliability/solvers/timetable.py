@@ -18,7 +18,7 @@ class Moment(NamedTuple):
 def consult(lives: Sequence[float], repairs: Sequence[float], t: float) -> Moment:
     """The system at time t. Lives that end together are repaired in the order of the list."""
     # Decimal fractions, so that three lives of 0.1 end at t = 0.3.
-    now = Fraction(repr(t))
+    now = Fraction(f"{t:.15g}")
     units = [(Fraction(repr(a)), Fraction(repr(b))) for a, b in zip(lives, repairs, strict=True)]
 
     def clock(unit: int, count: int) -> Fraction:

@@ -65,7 +65,7 @@ def _slope(case, index):
     if not all(isinstance(x, arb) for x in (low, middle, high)):
         return arb("nan")
     # What a reference leaves out is smooth in the parameter, so it hardly touches the difference.
-    if middle.rad() < 1e-14 * abs(middle) and (case.digits or middle.rad() > 1e-30):
+    if middle.rad() < 1e-14 * abs(middle) and (case.digits or middle.rad() > 1e-130):
         low, middle, high = low.mid(), middle.mid(), high.mid()
     return (
         (high - low) / 2 + arb(0, abs(high - 2 * middle + low).upper() / 1e3)

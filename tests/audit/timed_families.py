@@ -141,16 +141,21 @@ def series_with_edges(dice):
     lives = [_law(dice, *each) for each in zip(means, scales, kinds[0], strict=True)]
     # The reference has a term for every sum of edges, so only the first repair has several.
     simple = [kind for kind in kinds[1] if kind in ("fixed", "gamma")]
-    is_crowded = is_polynomial and not all(life.edges[0] for life in lives)
+    is_crowded = len(lives) > 2 or (is_polynomial and not all(life.edges[0] for life in lives))
     repairs = [
         _law(dice, quick * dice.size(0, 0.5), quick, simple if i or is_crowded else kinds[1])
         for i in range(len(lives))
     ]
 
+    def left_out(law, t):
+        """The chance below which a count is ignored. It costs little to keep more, when t is early."""
+        is_late = min(a for a, _, _ in law.terms()) > 0
+        return 1e-125 if is_late else 1e-20 * float(min(t / slow, 1)) ** 12
+
     def sums(law, t, scale):
         """The powers of a transform, for as long as they matter."""
         found = [ONE]
-        for _ in range(most_cycles(law.terms(), t, scale, 1e-20) + 1):
+        for _ in range(most_cycles(law.terms(), t, scale, left_out(law, t)) + 1):
             found.append((found[-1] * law.terms()).until(t))
         return found
 
@@ -199,9 +204,7 @@ def series_with_edges(dice):
             up = total(None, integrated)
             return up if what == "up" else (ball(t) if integrated else 1) - up
 
-        # Counts whose chance is below 1e-20 were left out.
-        has_begun = t > min(a for life in lives for a, _, _ in life.terms())
-        return from_parts(index, t, part) + arb(0, 1e-19 * has_begun)
+        return from_parts(index, t, part) + arb(0, 10 * max(left_out(life, t) for life in lives))
 
     model = r.Series(
         [r.Unit(life=a.law, repair=b.law) for a, b in zip(lives, repairs, strict=True)]
@@ -218,7 +221,7 @@ def series_with_edges(dice):
         exact,
         dice.beside(kink or slow, quick, slow),
         indices,
-        digits=None if is_polynomial else 90,
+        digits=None if is_polynomial else 130,
     )
 
 

@@ -83,3 +83,8 @@ def test_a_density_that_does_not_add_up_to_one_warns():
 def test_a_bare_family_and_a_discrete_law_are_refused(law):
     with pytest.raises(TypeError, match="must be a law"):
         accepted(law)
+
+
+def test_a_density_that_is_infinite_at_both_ends():
+    law = accepted(stats.arcsine())
+    close([law.mean, law.variance], [1 / 2, 1 / 8], 1e-10)

@@ -174,3 +174,16 @@ def test_a_long_series_of_a_law_with_no_closed_form_is_interpolated_faithfully()
     s = 1e-3 + 1j * np.linspace(0, 50, 40_000)
     for law in (Lognormal(mean=8, cv=1.5), Weibull(shape=30, scale=10)):
         np.testing.assert_allclose(law.laplace(s)[::97], law.laplace(s[::97]), rtol=0, atol=1e-13)
+
+
+def test_a_sum_of_decimal_times_is_reached_on_time():
+    for model in in_turn(Deterministic(0.1), Empirical([0.2, 0.4])):
+        close(model.availability(0.3), 0.5, 1e-9)
+
+
+def test_an_activity_of_length_zero_is_over_at_the_start():
+    activities = {"check": Activity(Deterministic(0), to={"run": 0.9, "out": 0.1})}
+    model = RegenerativeModel(
+        rates={("run", "out"): 1.0}, activities=activities, up=["run"], initial="check"
+    )
+    close(model.availability([0, 1]), [0.9, 0.9 / math.e], 1e-9)
