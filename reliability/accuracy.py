@@ -58,7 +58,7 @@ class Limits:
     symbolic_stages : int
         Combinations of Erlang stages in the `symbolic()` of a `Series`.
     chain_work : float
-        Multiplications spent on stepping a large chain through time.
+        Multiplications spent on stepping a large chain through time, or on eliminating a stiff one.
     convolution_work : float
         Integrals spent on following kinks and sharp cycles in the time domain.
     simulated_events : float

@@ -188,15 +188,22 @@ class AlternatingSolver(TransformSolver):
                 target = Target(transform, self._ringing, None, level, quantity)
                 attempt(lambda at, _: invert(target, at, atol))
 
-        # From the cheapest to the dearest. Fixed repairs only shift a history, which is quick.
+        def by_counts() -> None:
+            if len(lives) > 1:
+                attempt(lambda at, _: self._by_counts(quantity, at, atol))
+
+        # From the cheapest to the dearest. Tables are quick if no life has an edge, and histories
+        # are if the repairs are fixed, since those only shift them.
         by_stages(3)
+        if not (has_edges := any(life._breaks for life in lives)):
+            by_counts()
         if not is_on_one_scale() and all(isinstance(law, Atomic) for law in self._repair_laws):
             by_histories(4 * FIRST_TRY)
         elif not is_on_one_scale() and any(law._breaks for law in laws):
             by_histories(FIRST_TRY / 2)
         by_stages(top_level)
-        if len(lives) > 1:
-            attempt(lambda at, _: self._by_counts(quantity, at, atol))
+        if has_edges:
+            by_counts()
         if len(best.unfinished()) > _FEW_TIMES:
             by_histories(4 * FIRST_TRY)
         attempt(lambda at, guess: self._by_bands(quantity, at, guess, atol))

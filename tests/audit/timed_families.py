@@ -148,7 +148,7 @@ def series_with_edges(dice):
     ]
 
     def left_out(law, t):
-        """The chance below which a count is ignored. It costs little to keep more, when t is early."""
+        """The chance below which a count is ignored. An early t can afford more."""
         is_late = min(a for a, _, _ in law.terms()) > 0
         return 1e-125 if is_late else 1e-20 * float(min(t / slow, 1)) ** 12
 
