@@ -17,9 +17,6 @@ from reliability.distributions.gamma import Exponential, Gamma
 from reliability.distributions.log_scale import Lognormal, Weibull
 from reliability.distributions.tabulated import Tabulated
 
-#: Below this, a probability that SciPy may have found as one minus another is found again.
-_TAIL = 1e-3
-
 
 def as_law(name: str, law: Any) -> Distribution:
     """The argument called `name` as a `Distribution`."""
@@ -68,7 +65,8 @@ def _shown(law: Any) -> str:
     if not hasattr(law, "dist"):
         return " ".join(str(law).split())
     arguments = ", ".join(f"{name}={value}" for name, value in _arguments(law).items())
-    return f"scipy.stats.{law.dist.name}({arguments})"
+    family = type(law.dist).__name__ if law.dist.name == "Distribution" else law.dist.name
+    return f"scipy.stats.{family}({arguments})"
 
 
 def as_repair(name: str, law: Any) -> Distribution:
@@ -103,6 +101,8 @@ class SciPyLaw(Distribution):
     def __init__(self, source: Any, offset: float = 0.0, factor: float = 1.0) -> None:
         self._keep(source=source, offset=offset, factor=factor)
         end, middle = (factor * (float(x) - offset) for x in (source.support()[1], source.median()))
+        if not middle > 0:
+            raise ValueError(f"the median of {self!r} must be positive; got {middle}")
         self._set(_support=(0.0, end))
         table = Tabulated(self._density, lambda t: self._ask("cdf", t), middle, end)
         self._set(_table=table, mean=table.moment(1))
@@ -150,26 +150,20 @@ class SciPyLaw(Distribution):
         return np.nan_to_num(values, nan=0.0, posinf=np.inf).clip(min=0)
 
     def _survival(self, t: Array) -> Array:
-        method = "sf" if hasattr(self.source, "sf") else "ccdf"
-        if self._support[1] < math.inf:
-            return self._ask(method, t).clip(max=1)
+        if self._table.spikes[1]:
+            return self._ask("sf" if hasattr(self.source, "sf") else "ccdf", t).clip(max=1)
         values = self._table.survival(t)
-        body = values > _TAIL
-        values[body] = self._ask(method, t[body]).clip(max=1)
+        early = ~(values < 0.5)
+        values[early] = 1 - self._early(t[early])
         return values
 
     def _cdf(self, t: Array) -> Array:
         values = 1 - self._survival(t)
-        early = values < _TAIL
-        is_bounded = np.isfinite(self._density(np.zeros(1)))[0] and not self._has_spike
-        values[early] = self._table.cdf(t[early]) if is_bounded else self._ask("cdf", t[early])
+        values[values < 0.5] = self._early(t[values < 0.5])
         return values
 
-    @cached_property
-    def _has_spike(self) -> bool:
-        """Whether the density rises without bound towards zero, whatever it is said to be there."""
-        near, nearer = self._density(self.mean * np.array([1e-20, 1e-40]))
-        return bool(nearer > 1.001 * near)
+    def _early(self, t: Array) -> Array:
+        return self._ask("cdf", t) if self._table.spikes[0] else self._table.cdf(t)
 
     def _density(self, t: Array) -> Array:
         return np.where(t < self._support[1], self._ask("pdf", t), 0) / self.factor
@@ -190,7 +184,7 @@ class SciPyLaw(Distribution):
 
     @property
     def _landmarks(self) -> Array:
-        return self._table.peaks[0]
+        return self._table.landmarks
 
     @property
     def _extent(self) -> float:
@@ -242,6 +236,10 @@ class Delayed(Distribution):
     @property
     def _breaks(self) -> list[float]:
         return [self.delay + x for x in (0, *self.law._breaks)]
+
+    @property
+    def _landmarks(self) -> Array:
+        return self.delay + self.law._landmarks
 
     @property
     def _extent(self) -> float:

@@ -21,6 +21,7 @@ _NODES, WEIGHTS = legendre.leggauss(ORDER)
 #: Takes values at the nodes of a panel to Legendre coefficients.
 TO_LEGENDRE = np.linalg.inv(legendre.legvander(_NODES, ORDER - 1))
 _MOST_ADDED = 3000
+_STEEPEST = 1e3
 
 
 def nodes(left: Array, right: Array) -> Array:
@@ -46,11 +47,15 @@ def resolve(
     values = sample(left, right)
     while len(left) < len(edges) + _MOST_ADDED:
         width = (right - left)[:, None]
-        mass = np.cumsum(WEIGHTS @ values * width / 2, axis=0)
+        own = WEIGHTS @ values * width / 2
+        mass = np.cumsum(own, axis=0)
         tail = np.abs(TO_LEGENDRE[-2:] @ values).sum(axis=1)
         # Rounding a node moves a steep function by more than any polynomial can follow.
         jitter = 2e-15 * np.ptp(values, axis=1) * right[:, None]
         rough = (tail * width > 2e-13 * mass + jitter + floor * mass[-1] + 1e-290).any(axis=1)
+        # On a steep rise, e^{-sx} can favour a panel's left end, where its polynomial is noise.
+        rises = values[:, -1] > _STEEPEST * values[:, :2].max(axis=1)
+        rough |= (rises & (own > _STEEPEST * (mass - own)) & (own > floor * mass[-1])).any(axis=1)
         rough &= right - left > 1e-13 * right
         if not rough.any():
             break

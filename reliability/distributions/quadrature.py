@@ -46,7 +46,7 @@ class Quadrature:
         end: float = math.inf,
         breaks: Sequence[float] = (),
     ) -> None:
-        self._law, self._breaks = law, [*law._breaks, *breaks]
+        self._law, self._breaks = law, [*law._breaks, *law._landmarks, *breaks]
         self._weight = weight or (lambda x: np.ones((len(x), 1)))
         self._end = min(end, law._reach)
         self._rate = max(rate, 1 / law._typical, 1 / self._end)
@@ -57,7 +57,7 @@ class Quadrature:
 
     def __call__(self, s: Array, drop: int = 0) -> tuple[Array, Array]:
         """Both transforms, with shape (s, weight). With `drop`, e^{-sx} - 1 replaces e^{-sx}."""
-        floor = 1e-14 if is_on_one_scale() else 1e-110
+        floor = 1e-14 if is_on_one_scale() else 1e-160
         table, fastest = self._tables.get(floor), np.abs(s).max(initial=self._rate)
         if table is None or fastest > table.fastest:
             margin = 2**14 if s.imag.any() else 1  # an inversion will be back for more
@@ -169,9 +169,15 @@ class _Table:
         out = powers[:, drop:] @ moments[drop:]
         if drop:
             out -= self.masses[cut:].sum(axis=0)
-        reach = self.masses[cut:] * np.exp(-max(s.real.min(), 0) * self.left[cut:, None])
-        scale = np.maximum(moments[0], reach.max(axis=0, initial=0))
-        keep = cut + np.flatnonzero((reach > 1e-19 * scale).any(axis=1))
+        keep = np.zeros(len(self.left) - cut, dtype=bool)
+        for damping in np.linspace(max(s.real.min(), 0), max(s.real.max(), 0), 4):
+            reach = self.masses[cut:] * np.exp(-damping * self.left[cut:, None])
+            # A panel's weight may lie at its far end, where e^{-sx} is least.
+            least = self.masses[cut:] * np.exp(-damping * self.right[cut:, None])
+            keep |= (reach > 1e-19 * np.maximum(moments[0], least.max(axis=0, initial=0))).any(
+                axis=1
+            )
+        keep = cut + np.flatnonzero(keep)
         if keep.size:
             series = (panels.TO_LEGENDRE @ self.values[keep]).transpose(1, 0, 2)
             step = 1 + _CHUNK // keep.size

@@ -16,6 +16,7 @@ from reliability._checks import Array
 from reliability.distributions import panels
 
 _MOST_PANELS = 20_000  # a noisy density would be halved for ever
+_CUTS = 1, 32, 1024  # of each octave near the median, until no narrow peak is missed
 _SMALLEST = 1e-280  # a density below this is too near underflow to be tabulated
 _BREAK = 1e-5  # a panel that had to be this narrow, beside its place, holds a break
 _AT_ENDS = legendre.legvander(np.array([-1.0, 1.0]), panels.ORDER - 1) @ panels.TO_LEGENDRE
@@ -24,14 +25,18 @@ _AT_ENDS = legendre.legvander(np.array([-1.0, 1.0]), panels.ORDER - 1) @ panels.
 class Tabulated:
     """The law with this `density` on (0, `end`), whose median is about `middle`.
 
-    `cdf` need be accurate only in absolute terms. It shows where the nodes have missed some mass.
+    `cdf` is asked only beside an end at which the density is infinite.
 
     Attributes
     ----------
     breaks
         Where the density is not smooth.
+    landmarks
+        The edges of the panels on which it varies much faster than x does.
     peaks
-        The ends, widths and masses of the panels on which it varies much faster than x does.
+        The right ends, widths and masses of those that hold much probability.
+    spikes
+        Whether the density is infinite at zero, and at `end`.
     error
         By how much the probabilities fail to add up to one.
     """
@@ -43,28 +48,44 @@ class Tabulated:
         middle: float,
         end: float,
     ) -> None:
-        self._density, self._power = density, math.inf
+        self._density = density
+        for cuts in _CUTS:
+            self._tabulate(cdf, middle, end, cuts)
+            if self.error < 1e-11:
+                break
+
+    def _tabulate(
+        self, cdf: Callable[[Array], Array], middle: float, end: float, cuts: int
+    ) -> None:
+        self._power, density = math.inf, self._density
         # The odd factor keeps a break at a round number from falling on an edge, unnoticed.
         edges = math.exp(0.1) * middle * 2.0 ** np.arange(-200, math.log2(1e290 / max(middle, 1)))
         edges = np.r_[edges[edges < end], end] if end < edges[-1] else self._until_underflow(edges)
-        self._left, self._right, values = self._resolve(edges, cdf)
+        if cuts > 1:
+            body = math.exp(0.1) * middle * 2.0 ** np.arange(-10, 10, 1 / cuts)
+            edges = np.unique(np.r_[edges, body[body < end]])
+        self._left, self._right, values = self._resolve(edges)
         self._nodes = panels.nodes(self._left, self._right)
         self._masses = values * np.outer((self._right - self._left) / 2, panels.WEIGHTS)
         masses, last = self._masses.sum(axis=1), self._right[-1:]
         self._beyond = float((last * density(last))[0] / self._power) if end > last[0] else 0.0
-        if end == last[0]:  # the density may be infinite there
+        self.spikes = [self._has_spike(0.0, middle), self._has_spike(end, middle)]
+        if self.spikes[1]:
             close = self._left > end * (1 - 1e-3)
             exact = cdf(self._right[close]) - cdf(self._left[close])
             if abs(exact.sum() - masses[close].sum()) > 1e-13:
                 shares = self._masses[close] + 1e-300
                 self._masses[close] = shares * (exact.clip(min=0) / shares.sum(axis=1))[:, None]
             masses = self._masses.sum(axis=1)
-        self._below = np.cumsum(np.r_[cdf(edges[:1]), masses])
+        self._below = np.cumsum(np.r_[cdf(edges[:1]) if self.spikes[0] else 0, masses])
         self._above = np.cumsum(np.r_[self._beyond, masses[::-1]])[::-1]
         self.error = abs(self._below[-1] + self._beyond - 1)
         self.breaks = self._find_breaks(values, end)
         width = self._right - self._left
-        steep = (width < self._right / 8) & (masses > 1e-4) & (np.ptp(values, 1) > values.min(1))
+        steep = (width < self._right / 8) & (width > _BREAK**2 * self._right)
+        steep &= np.ptp(values, axis=1) * self._right > 8 * width * values.min(axis=1)
+        self.landmarks = np.union1d(self._left[steep], self._right[steep])
+        steep &= masses > 1e-5
         self.peaks = self._right[steep], width[steep], masses[steep]
 
     def cdf(self, t: Array) -> Array:
@@ -96,6 +117,13 @@ class Tabulated:
         """The first edge of a panel that is at least t, or else the last."""
         return float(self._right[min(int(np.searchsorted(self._right, t)), len(self._right) - 1)])
 
+    def _has_spike(self, end: float, middle: float) -> bool:
+        """Whether the density rises without bound towards this end."""
+        if math.isinf(end):
+            return False
+        near, nearer = self._density(end + (middle - end) * np.array([1e-9, 1e-12]))
+        return bool(nearer > 1.0001 * near)
+
     def _between(self, start: Array, end: Array) -> Array:
         values = self._density(panels.nodes(start, end).ravel()).reshape(-1, panels.ORDER)
         return values @ panels.WEIGHTS * (end - start) / 2
@@ -109,7 +137,7 @@ class Tabulated:
             return edges[: last + 1]
         return edges[: last + 2]
 
-    def _resolve(self, edges: Array, cdf: Callable[[Array], Array]) -> tuple[Array, Array, Array]:
+    def _resolve(self, edges: Array) -> tuple[Array, Array, Array]:
         left, right, done = edges[:-1], edges[1:], []
         room = _MOST_PANELS
         while left.size:
@@ -123,12 +151,6 @@ class Tabulated:
                 jitter = 2e-14 * np.ptp(values, axis=1) * np.minimum(right / width, 1e9)
                 largest = values.max(axis=1)
                 rough = ~(misfit <= 1e-12 * largest + jitter + _SMALLEST)
-            body = np.flatnonzero(
-                ~rough & (left > edges[0] * 2.0**160) & (left < edges[0] * 2.0**240)
-            )
-            missed = cdf(right[body]) - cdf(left[body])
-            missed -= values[body] @ panels.WEIGHTS * width[body] / 2
-            rough[body] = np.abs(missed) > 1e-7
             rough &= (width > 1e-15 * right) & (room > 0)
             room -= int(rough.sum())
             done.append((left[~rough], right[~rough], np.nan_to_num(values[~rough], posinf=0)))

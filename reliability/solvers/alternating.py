@@ -246,7 +246,12 @@ class AlternatingSolver(TransformSolver):
         transform = self._transform(quantity, tables)
         target = Target(transform, ringing, None, tables.top_level, quantity)
         found = invert(target, times - band.start, atol)
-        error = found.error + tables.error * found.value
+        # The tables' noise is absolute, but for the first failure of a broad life.
+        lives = [count.life for count in counts]
+        is_broad = all(life.cv > 0.3 and not life._breaks for life in lives)
+        noise = 1e-12 * (np.minimum(sum(life._cdf(times) for life in lives), 1) if is_broad else 1)
+        usual = self._limit(INTEGRALS.get(quantity, quantity)) * times ** (quantity in INTEGRALS)
+        error = found.error + tables.error * found.value + noise * usual
         return Solution(found.value, error, f"{found.method} over tables of failure counts")
 
     def _counts(self, t: float) -> list[Counts]:
@@ -269,8 +274,6 @@ class AlternatingSolver(TransformSolver):
                 if not error[k] < 1e-5 * size:  # a kink, which no band will resolve
                     error[k] = np.inf
                     break
-        # The tables' own noise is not relative, so a value that is tiny just now needs histories.
-        error += 1e-12 * limit
         return Solution(value, error, "Fourier series over tables of failure counts, in bands")
 
     def _by_counts(self, quantity: Curve | int, times: Array, atol: float) -> Solution:
@@ -346,7 +349,7 @@ class AlternatingSolver(TransformSolver):
             return np.prod([np.ones(len(x)), *each], axis=0)[:, None]
 
         pace = max((1 / other._typical for other in others), default=0.0)
-        breaks = [x for other in others for x in other._breaks]
+        breaks = [x for other in others for x in (*other._breaks, *other._landmarks)]
         chance, mean = Quadrature(life, alive, pace, breaks=breaks)(np.zeros(1))
         return chance.item(), mean.item()
 

@@ -3,7 +3,7 @@ r"""How many times a unit has failed after u units of operating time.
 With Sₙ the sum of n lives, the count N(u) has P(N(u) = n) = P(Sₙ ≤ u) - P(Sₙ₊₁ ≤ u), and failure
 number n + 1 has the density of Sₙ₊₁. These are in closed form for gamma and fixed lives.
 For other lives their transforms, f*ⁿ (1 - f*) / p and f*ⁿ⁺¹, are inverted together, once the sums
-are smooth. Until then, a life with edges is convolved with itself in the time domain.
+are smooth. A narrow life, or at first one with edges, is convolved with itself in the time domain.
 """
 
 import math
@@ -24,6 +24,7 @@ from reliability.solvers.time_domain import measure_of, resolution_for, survival
 
 _MOST_BREAKS = 3000
 _KINKED = 12  # a sum of more lives than this is smooth enough at its corners
+_SHARPEST = 300  # the mean of a sum over its spread, past which a series would be too long
 
 
 class CountTable(NamedTuple):
@@ -60,11 +61,13 @@ class Counts:
         self._early: list[list[tuple[Piecewise, Piecewise]]] = []
         if isinstance(life, Atomic):
             self._list_atoms(life)
+        elif not isinstance(life, Gamma) and self.size > (_SHARPEST * life.cv) ** 2:
+            self._convolve(self.size)
         elif life._breaks:
-            self._convolve()
+            self._convolve(min(self.size, _KINKED))
 
-    def _convolve(self) -> None:
-        """The first few counts, at two resolutions."""
+    def _convolve(self, counts: int) -> None:
+        """So many counts, at two resolutions."""
         life = self.life
         start = np.array([life._support[0] + life.mean * 1e-12])
         if life._cdf(start)[0] > 1e-10:
@@ -74,9 +77,8 @@ class Counts:
                 [life], self._end, level, 1e-15, limits.convolution_work / 8
             )
             sums, alive = Powers(measure_of(resolution, life)), survival_of(resolution, life)
-            first = range(min(self.size, _KINKED))
             self._early.append(
-                [(convolve(resolution, [(sums[n], alive)]), sums[n + 1]) for n in first]
+                [(convolve(resolution, [(sums[n], alive)]), sums[n + 1]) for n in range(counts)]
             )
         edges = [np.r_[f.panels[:2]] for pair in self._early[0] for f in pair]
         self.breaks = np.unique(np.concatenate(edges))
@@ -132,7 +134,7 @@ class Counts:
                 np.array([[f(u) for f in pair] for pair in each]) for each in self._early
             )
             known, error = len(fine), float(np.abs(fine - coarse)[:, 0].max())
-            tables[:, :, :known] = fine.transpose(1, 2, 0)
+            tables[:, :, 1:known] = fine[1:].transpose(1, 2, 0)
         band = np.floor(np.log2(u.max() / u) / 2)
         for index in np.unique(band):
             members = np.flatnonzero(band == index)
@@ -148,17 +150,23 @@ class Counts:
                 ending, complement = life._transforms(p)
                 powers = np.vander(ending, size, increasing=True)[:, known:]
                 powers[np.abs(powers) < 1e-100] = 0
-                waves = np.exp(np.outer(u[members], p)) * (2 / period)
+                waves = _waves(u[members[:: 1 + len(members) // 150]], p) * (2 / period)
                 late, between = tapers_for(len(k))
                 # The counts vary smoothly with n, so a dozen of them show the error.
                 probe = powers[:, np.unique(np.geomspace(1, size - known, 12).astype(int)) - 1]
                 gap = 5 * np.abs((waves * (between * complement / p)) @ probe).max()
                 if gap < 2e-11:
                     break
-            error = max(error, gap)
+            error, waves = max(error, gap), _waves(u[members], p) * (2 / period)
             for table, factor in zip(tables, (complement / p, ending), strict=True):
                 table[members, known:size] = ((waves * (late * factor)) @ powers).real
         tables[:, :, 1:] *= np.abs(tables[:, :, 1:]) > 1e-14 * tables.max(
             axis=2, keepdims=True
         )  # noise
         return CountTable(tables[0], tables[1], error)
+
+
+def _waves(u: Array, p: Array) -> Array:
+    """e^{up} by (u, p), for evenly spaced p, with few exponentials."""
+    coarse, fine = np.exp(np.outer(u, p[::32])), np.exp(np.outer(u, p[:32] - p[0]))
+    return (coarse[:, :, None] * fine[:, None]).reshape(len(u), -1)

@@ -205,7 +205,7 @@ class Embedded:
             return QUIET
         stays = self.at_zero.stay.sum(axis=1)
         kernels = {row: kernel for kernel, _, rows in self.groups for row in rows}
-        lead = sum(kernel.law._extent for kernel in kernels.values() if kernel.law)
+        lead = sum(k.law._extent for k in kernels.values() if k.law and k.is_cut_short)
         laws = {i: None if kernel.is_cut_short else kernel.law for i, kernel in kernels.items()}
         longest = np.maximum(stays, [law._extent if (law := laws[i]) else 0 for i in range(size)])
         omega = frequencies_for(self.laws, float(longest.sum()) or 1.0, self.fastest)
@@ -227,7 +227,7 @@ class Embedded:
 
         each = np.array([delay.longest for delay in delays])
         rate = fading_rate(is_damped, each.max(axis=0) + 1e-300)
-        return Ringing(omega, partial(fading, rate, np.maximum(each.sum(axis=0), lead)))
+        return Ringing(omega, partial(fading, rate, each.sum(axis=0) + lead))
 
     def _fixed_from_start(self) -> Array:
         """The chances of passing from one fixed time to another, with only such times before."""

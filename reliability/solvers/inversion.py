@@ -65,7 +65,7 @@ def invert(target: Target, times: Array, atol: float = NEGLIGIBLE) -> Solution:
             work = share * limits.convolution_work
             best.take(left, target.directly(times[left], best.known()[left], atol, work))
 
-    quick = max(top - _QUICK, 2)
+    quick = min(max(top - _QUICK, 2), top)
     found = _refine(plain, times, target, quick, atol)
     best.offer(np.arange(len(times)), found, "filtered Fourier series")
     is_resolved = np.isfinite(found.truncation)

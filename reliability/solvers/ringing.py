@@ -72,7 +72,10 @@ class Delay(NamedTuple):
         broad = np.minimum(stay, 2 / frequencies)
         if law is None or not law._extent:
             return cls(broad, broad, 0 * broad)
-        longest = np.maximum(law._extent, broad)
+        # Far above the frequencies of a smooth peak, only the law's first rise passes anything on.
+        sharpness = frequencies * law._detail
+        is_past = (sharpness > 40) & (not law._breaks)
+        longest = np.maximum(law._extent * np.where(is_past, 100 / sharpness**2, 1), broad)
         return cls(longest, np.minimum(law.mean, longest), np.minimum(law.variance, longest**2))
 
     def growth(self, rate: Array) -> Array:

@@ -16,9 +16,11 @@ import numpy as np
 from scipy import special
 
 from reliability._checks import Array
+from reliability.accuracy import limits
 from reliability.distributions import Distribution, panels
 from reliability.solvers.counts import Counts
 from reliability.solvers.operating_time import Repair
+from reliability.solvers.piecewise import OutOfWork
 
 TABLES_LEVEL = 4  # the most doublings of a series over whole tables
 _BLOCK = 200  # nodes
@@ -83,6 +85,12 @@ class ByCounts:
         edges = edges[np.r_[True, np.diff(edges) > 1e-11 * edges[1:]]]
         self._left, self._right = edges[:-1] - band.start, edges[1:] - band.start
         nodes = panels.nodes(edges[:-1], edges[1:]).ravel()
+        # Longer series are allowed while they take no more than a few seconds.
+        work = len(nodes) * sum(count.size + 150 for count in counts)
+        if work > limits.convolution_work:
+            raise OutOfWork
+        most = TABLES_LEVEL + 2 * bool(band.start)
+        self.top_level = int(np.clip(math.log2(2e7 / max(work, 1)), 1, most))
         self._weights = band.weight(nodes)[:, None]
         inside = [(count.atoms >= band.start) & (count.atoms <= end) for count in counts]
         self._atoms = [count.atoms[keep] for count, keep in zip(counts, inside, strict=True)]
@@ -108,9 +116,6 @@ class ByCounts:
             for i, atoms in enumerate(self._atoms)
         ]
         self.error = max(table.error for table in tables)
-        # Longer series are allowed while they take no more than a few seconds.
-        work = len(nodes) * sum(count.size + 150 for count in counts)
-        self.top_level = int(np.clip(math.log2(2e7 / work), 1, TABLES_LEVEL + 2 * bool(band.start)))
 
     def __call__(self, s: Array, p: Array, repairs: Sequence[Repair]) -> tuple[Array, Array]:
         out = np.empty((len(self._head), len(p)), dtype=complex)

@@ -88,3 +88,10 @@ def test_a_bare_family_and_a_discrete_law_are_refused(law):
 def test_a_density_that_is_infinite_at_both_ends():
     law = accepted(stats.arcsine())
     close([law.mean, law.variance], [1 / 2, 1 / 8], 1e-10)
+
+
+def test_narrow_peaks_far_apart_are_all_found():
+    peaks = [stats.truncate(stats.Normal(mu=mu, sigma=0.005), lb=0) for mu in (1, 2, 5)]
+    law = accepted(stats.Mixture(peaks))
+    close(law.mean, 8 / 3, 1e-10)
+    close(law.laplace(1), np.exp(-np.array([1, 2, 5]) + 0.005**2 / 2).mean(), 1e-10)

@@ -201,3 +201,11 @@ def test_reliability_that_falls_faster_than_any_rate_during_the_repair(repair):
     stages = {(1, 2): 2.0, (2, "new"): 2.0, (2, "out"): 0.01}
     chain = MarkovModel(rates=rates | stages, up=["new", 1, 2], initial="new")
     close(general.reliability([40, 300]), chain.reliability([40, 300]), 1e-8)
+
+
+@pytest.mark.parametrize(
+    ("life", "t"), [(Weibull(shape=173, mean=813), 542), (Lognormal(mean=2.64, cv=0.096), 0.49)]
+)
+def test_the_far_left_tail_of_a_narrow_law_by_quadrature(life, t):
+    # A second failure so early is rarer by sixty powers of ten and more.
+    close(series(life, Uniform(0, 0.01)).expected_failures(t), life.cdf(t), 1e-9)

@@ -187,3 +187,9 @@ def test_an_activity_of_length_zero_is_over_at_the_start():
         rates={("run", "out"): 1.0}, activities=activities, up=["run"], initial="check"
     )
     close(model.availability([0, 1]), [0.9, 0.9 / math.e], 1e-9)
+
+
+def test_long_before_either_of_two_narrow_lives_can_end():
+    lives = Lognormal(mean=5, cv=0.004), Lognormal(mean=10, cv=0.085)
+    model = series(lives[0], Exponential(mean=0.1), lives[1], Exponential(mean=0.1))
+    close(model.expected_failures(3), lives[1].cdf(3), 1e-9)
