@@ -13,12 +13,12 @@ from functools import cached_property, partial
 import numpy as np
 
 from reliability._checks import Array
-from reliability.accuracy import GOAL, Solution, is_on_one_scale, limits
+from reliability.accuracy import Solution, is_on_one_scale, limits
 from reliability.distributions import Distribution, Exponential
 from reliability.distributions.bounded import Atomic
 from reliability.distributions.quadrature import Quadrature
 from reliability.solvers.base import INTEGRALS, Curve
-from reliability.solvers.counts import Counts
+from reliability.solvers.by_tables import ByTables
 from reliability.solvers.fourier import Transform
 from reliability.solvers.histories import sum_over_histories
 from reliability.solvers.inversion import (
@@ -28,20 +28,18 @@ from reliability.solvers.inversion import (
     Target,
     decay_rate,
     invert,
-    is_seen,
 )
 from reliability.solvers.long_run import LongRun
 from reliability.solvers.operating_time import ByStages, is_erlang
 from reliability.solvers.piecewise import SAME_INSTANT, OutOfWork
 from reliability.solvers.ringing import Ringing, ringing_in_series
-from reliability.solvers.tables import TABLES_LEVEL, Band, ByCounts, bands
+from reliability.solvers.tables import ByCounts
 from reliability.solvers.time_domain import Problem
 from reliability.solvers.timetable import consult
 from reliability.solvers.transformed import TransformSolver, power_of_time
 
 _MOST_ROOTS = 600
-_FEW_TIMES = 4  # that are worth a set of bands each
-_MOST_LIVES = 1000  # of the shortest-lived unit, that the tables of counts will cover
+_FEW_TIMES = 4  # past which one sum over histories is quicker than a set of bands for each
 
 
 class AlternatingSolver(TransformSolver):
@@ -167,6 +165,11 @@ class AlternatingSolver(TransformSolver):
             return invert(target, times, atol)
 
         best = Best(len(times), atol)
+        ageing, repairs = (
+            {i: mortal[i] for i in self._ageing},
+            {i: self._repairs[i] for i in mortal},
+        )
+        tables = ByTables(ageing, self._rates, repairs, self._ringing, self._transform, self._limit)
 
         def attempt(method: Callable[[Array, Array], Solution]) -> None:
             with suppress(OutOfWork):
@@ -179,18 +182,15 @@ class AlternatingSolver(TransformSolver):
         def by_stages(level: int) -> None:
             if all(map(is_erlang, lives[:-1])) and (stages := ByStages(lives)).terms <= _MOST_ROOTS:
                 # Each root costs a transform, and the guard against their cancelling costs eight.
-                level = (
-                    min(level, max(top_level - (8 * stages.terms).bit_length(), 3))
-                    if len(lives) > 1
-                    else level
-                )
+                if len(lives) > 1:
+                    level = min(level, max(top_level - (8 * stages.terms).bit_length(), 3))
                 transform = self._transform(quantity, stages)
                 target = Target(transform, self._ringing, None, level, quantity)
                 attempt(lambda at, _: invert(target, at, atol))
 
         def by_counts() -> None:
             if len(lives) > 1:
-                attempt(lambda at, _: self._by_counts(quantity, at, atol))
+                attempt(lambda at, _: tables.at_once(quantity, at, atol))
 
         # From the cheapest to the dearest. Tables are quick if no life has an edge, and histories
         # are if the repairs are fixed, since those only shift them.
@@ -206,7 +206,7 @@ class AlternatingSolver(TransformSolver):
             by_counts()
         if len(best.unfinished()) > _FEW_TIMES:
             by_histories(4 * FIRST_TRY)
-        attempt(lambda at, guess: self._by_bands(quantity, at, guess, atol))
+        attempt(lambda at, guess: tables.by_bands(quantity, at, guess, atol))
         by_histories(1)
         return best.solution()
 
@@ -226,86 +226,6 @@ class AlternatingSolver(TransformSolver):
             }
             found.append(values.get(quantity, state == quantity))
         return Solution(np.array(found, dtype=float), np.zeros(len(times)), "exact")
-
-    def _over_band(
-        self, quantity: Curve | int, counts: list[Counts], band: Band, times: Array, atol: float
-    ) -> Solution:
-        """What one band of operating times contributes."""
-        is_delayed = any(law._breaks for law in self._repair_laws)
-        tables = ByCounts(counts, band, times.min(), is_delayed)
-        # Further from t than all the sharp repairs can reach, only smooth ones contribute.
-        most = {i: count.size for i, count in zip(self._ageing, counts, strict=True)}
-        most |= {i: math.ceil(2 * rate * band.t) + 30 for i, rate in self._rates.items()}
-        frequencies = self._ringing.frequencies
-        kept = np.full(len(frequencies), float(not band.near))
-        if 0 < band.near <= sum(n * self._repairs[i]._extent for i, n in most.items()):
-            for law in (law for law in self._repair_laws if law._extent):
-                gain = np.abs(law._transforms(1j * np.r_[frequencies[:-1], frequencies[-2]])[0])
-                kept = np.maximum(kept, gain ** max(band.near / law._extent - 1, 0))
-        ringing = Ringing(frequencies, lambda since: self._ringing.left(since + band.start) * kept)
-        transform = self._transform(quantity, tables)
-        target = Target(transform, ringing, None, tables.top_level, quantity)
-        found = invert(target, times - band.start, atol)
-        # The tables' noise is absolute, but for the first failure of a broad life.
-        lives = [count.life for count in counts]
-        is_broad = all(life.cv > 0.3 and not life._breaks for life in lives)
-        noise = 1e-12 * (np.minimum(sum(life._cdf(times) for life in lives), 1) if is_broad else 1)
-        usual = self._limit(INTEGRALS.get(quantity, quantity)) * times ** (quantity in INTEGRALS)
-        error = found.error + tables.error * found.value + noise * usual
-        return Solution(found.value, error, f"{found.method} over tables of failure counts")
-
-    def _counts(self, t: float) -> list[Counts]:
-        if t > _MOST_LIVES * min(self._lives[i].mean for i in self._ageing):
-            raise OutOfWork
-        return [Counts(self._lives[i], 1.3 * t) for i in self._ageing]
-
-    def _by_bands(self, quantity: Curve | int, times: Array, guess: Array, atol: float) -> Solution:
-        frequencies = self._ringing.frequencies
-        if len(times) > 20 * _FEW_TIMES or not frequencies.size:
-            raise OutOfWork
-        finest, counts = 16 * np.pi / frequencies[-2], self._counts(times.max())
-        limit = self._limit(INTEGRALS.get(quantity, quantity)) * times ** (quantity in INTEGRALS)
-        value, error = np.zeros((2, len(times)))
-        for k, (t, size) in enumerate(zip(times, np.fmin(guess, limit), strict=True)):
-            for band in bands(t, max(finest, 1e-7 * t)):
-                allowed = max(atol, GOAL * size) / 20
-                found = self._over_band(quantity, counts, band, np.array([t]), allowed)
-                value[k], error[k] = value[k] + found.value[0], error[k] + found.error[0]
-                if not error[k] < 1e-5 * size:  # a kink, which no band will resolve
-                    error[k] = np.inf
-                    break
-        return Solution(value, error, "Fourier series over tables of failure counts, in bands")
-
-    def _by_counts(self, quantity: Curve | int, times: Array, atol: float) -> Solution:
-        def solve(what: Curve | int, at: Array, atol: float) -> Solution:
-            if not is_seen(self._ringing, at, TABLES_LEVEL).any() and what not in INTEGRALS:
-                raise OutOfWork
-            return self._over_band(what, self._counts(at.max()), Band(at.max()), at, atol)
-
-        # Tables grow with time. Past a point, see whether the long run has already arrived.
-        means = [self._lives[i].mean for i in self._ageing]
-        rate = INTEGRALS.get(quantity, quantity)
-        limit, horizon, gap = self._limit(rate), max(50 * min(means), 8 * max(means)), math.inf
-        while 2 * horizon < times.max() and horizon <= _MOST_LIVES * min(means):
-            with suppress(OutOfWork):
-                probe = solve(rate, horizon * np.linspace(0.5, 1, 37), GOAL / 3 * limit)
-                gap = float((np.abs(probe.value - limit) + probe.error).max())
-            if gap < GOAL * limit or 4 * horizon > _MOST_LIVES * min(means) < times.max():
-                break
-            horizon *= 4
-        if not gap < (GOAL if times.max() <= _MOST_LIVES * min(means) else 1e-3) * limit:
-            horizon, gap = _MOST_LIVES * min(means), math.inf
-        if not (gap < math.inf or (times <= horizon).any()):
-            raise OutOfWork
-        at, where = np.unique(np.minimum(times, horizon), return_inverse=True)
-        found = solve(quantity, at, atol)
-        value, error, late = found.value[where], found.error[where], times > horizon
-        if quantity in INTEGRALS:
-            value[late] += limit * (times[late] - horizon)
-            error[late] += gap * (times[late] - horizon)
-        else:
-            value[late], error[late] = limit, gap
-        return Solution(value, error, found.method + "; long-run value" * bool(late.any()))
 
     def _limit(self, quantity: Curve | int) -> float:
         run = self.long_run()

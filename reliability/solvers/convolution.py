@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from reliability._checks import Array
+from reliability.solvers.meshing import finish, tabulate
 from reliability.solvers.piecewise import (
     CALL,
     NONE,
@@ -23,10 +24,8 @@ from reliability.solvers.piecewise import (
     Panels,
     Piecewise,
     Resolution,
-    finish,
     gather_atoms,
     gather_kinks,
-    tabulate,
 )
 
 Pair = tuple[Piecewise, Piecewise]

@@ -16,15 +16,14 @@ from reliability.accuracy import GOAL, NEGLIGIBLE, Solution, is_on_one_scale, sc
 from reliability.distributions import Distribution
 from reliability.distributions.adapters import Delayed
 from reliability.distributions.bounded import Atomic
+from reliability.solvers.meshing import finish, tabulate
 from reliability.solvers.piecewise import (
     NONE,
     OutOfWork,
     Piecewise,
     Resolution,
-    finish,
     gather_atoms,
     gather_kinks,
-    tabulate,
 )
 
 #: Nodes on a panel, relative tolerance, and the floor and the grain as multiples of the finest.

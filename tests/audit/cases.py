@@ -106,4 +106,6 @@ class Dice:
             -quick * self.size(-2, 0),
             slow * self.size(-1, 0),
         )
+        if kink <= 0:
+            return slow
         return Fraction(float(kink + offset)) if offset and kink + offset > 0 else kink

@@ -117,7 +117,7 @@ def renewal_cycle(dice):
     cycles = dice.whole(1, most)
     kink = sum(dice.pick(*life.edges) + dice.pick(*repairs[0].edges) for _ in range(cycles))
     kink -= dice.pick(0, repairs[0].edges[0])
-    t = dice.beside(kink or slow, quick, slow)
+    t = dice.beside(kink, quick, slow)
     can_move = t != kink and not any(k for _, _, k in life.terms())
     return Case(model, exact, t, parameter=f"{name}.mean" if can_move else None, is_symbolic=True)
 
@@ -219,7 +219,7 @@ def series_with_edges(dice):
     return Case(
         model,
         exact,
-        dice.beside(kink or slow, quick, slow),
+        dice.beside(kink, quick, slow),
         indices,
         digits=None if is_polynomial else 130,
     )
