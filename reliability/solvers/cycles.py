@@ -97,7 +97,8 @@ def _count(
     resolution: Resolution, step: _Histories, powers: Sequence[Powers], horizon: float
 ) -> _Histories:
     """The histories of every number of cycles that can be complete by the horizon."""
-    if len(step.at) == 1 and step.at[0] * 1e7 > horizon:  # one kind of cycle: nothing to merge
+    # With one kind of cycle, mostly fixed, there is nothing to merge and little to leave out.
+    if len(step.at) == 1 and step.at[0] > powers[0][1].moments[1]:
         n = np.arange(int(horizon / step.at[0]) + 2)
         resolution.spend(len(n) / 4)
         return _Histories(np.outer(n, step.counts[0]), n * step.at[0], step.mass[0] ** n)
