@@ -33,9 +33,9 @@ CURVES = (
     "availability",
     "unavailability",
     "interval_availability",
-    "interval_unavailability",
     "failure_frequency",
     "expected_failures",
+    "interval_unavailability",
 )
 SCALARS = (
     "mttf",
