@@ -8,7 +8,8 @@ import sys
 # Every side gets one thread, so that the figures compare methods and not core counts.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-NAMES = ("solvers", "simulation", "scaling", "large_chain", "explorers")
+# A child process inherits its parent's peak memory, so the large chains go first.
+NAMES = ("large_chain", "solvers", "simulation", "scaling", "explorers")
 
 if __name__ == "__main__":
     print(f"Python {platform.python_version()} on {platform.machine()}, {os.cpu_count()} cores")
