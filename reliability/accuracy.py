@@ -74,9 +74,9 @@ class Limits:
     symbolic_terms: int = 20_000
     symbolic_stages: int = 64
     chain_work: float = 2e10
-    convolution_work: float = 5e7
     simulated_events: float = 3e8
     log_bytes: int = 100_000_000
+    convolution_work: float = 5e7
 
     def enforce(self, name: str, size: float, what: str, way_out: str) -> None:
         """Raise `ValueError` if `size` is past the limit called `name`."""
