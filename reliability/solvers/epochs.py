@@ -20,6 +20,7 @@ from reliability.solvers.piecewise import SAME_INSTANT
 from reliability.solvers.time_domain import common_denominator
 
 _STEP = 20  # the work of one step, in the units of `limits.convolution_work`
+_MOST_STAYS = 2_500_000  # pairs of a time and an earlier epoch that are held in memory
 
 
 class Stage(NamedTuple):
@@ -72,13 +73,17 @@ def follow_epochs(
 
     moves = {length: step[:, :-1] @ visits[0] for length, step in steps.items() if length}
     gains = {length: step[:, -1] for length, step in steps.items()}
-    if (found := _epochs(moves, gains, initial @ visits[0], times, work)) is None:
+    # A stay that outlasts the horizon makes every earlier epoch matter.
+    is_periodic = len(moves) == 1 and all(stage.length in steps for stage in stages)
+    if (found := _epochs(moves, gains, initial @ visits[0], times, is_periodic, work)) is None:
         return None
     epochs, vectors, banked, count = found
     slack, value = SAME_INSTANT * times, np.zeros(len(times))
     for stage in stages:
         over = np.searchsorted(epochs, times - stage.length + slack, side="right")
         begun = np.searchsorted(epochs, times + slack, side="right")
+        if (begun - over).sum() > _MOST_STAYS:
+            return None
         time = np.repeat(np.arange(len(times)), begun - over)
         epoch = np.concatenate([np.arange(a, b) for a, b in zip(over, begun, strict=True)])
         ages = times[time] - epochs[epoch]
@@ -97,17 +102,22 @@ def follow_epochs(
 
 
 def _epochs(
-    moves: dict[float, Array], gains: dict[float, Array], start: Array, times: Array, work: float
+    moves: dict[float, Array],
+    gains: dict[float, Array],
+    start: Array,
+    times: Array,
+    is_periodic: bool,
+    work: float,
 ) -> tuple[Array, Array, dict[float, Array], float] | None:
     """Epochs; the chance of each entry at each; for each length, the gains before each; a count.
 
-    With one length the epochs are its multiples, and only those beside `times` are listed.
+    If periodic, the epochs are multiples of one length, and only those beside `times` are listed.
     """
     horizon = float(times.max())
     denominator = common_denominator(list(moves), horizon)
     denominator = denominator or math.lcm(*(Fraction(x).denominator for x in moves))
     ticks = {length: round(Fraction(length) * denominator) for length in moves}
-    if len(moves) == 1:
+    if is_periodic:
         ((length, move),) = moves.items()
         near = np.unique((np.floor(times / length)[:, None] + [-2, -1, 0, 1]).clip(min=0))
         vectors, totals = np.tile(start, (len(near), 1)), np.zeros((len(near), len(gains)))

@@ -193,3 +193,12 @@ def test_long_before_either_of_two_narrow_lives_can_end():
     lives = Lognormal(mean=5, cv=0.004), Lognormal(mean=10, cv=0.085)
     model = series(lives[0], Exponential(mean=0.1), lives[1], Exponential(mean=0.1))
     close(model.expected_failures(3), lives[1].cdf(3), 1e-9)
+
+
+@pytest.mark.parametrize("wait", [None, Deterministic(1e6)], ids=["for ever", "past the horizon"])
+def test_a_stay_that_began_many_periods_ago_still_counts(wait):
+    activities = {"run": Activity(Deterministic(10), to={"run": 0.99, "out": 0.01})}
+    activities["out"] = Activity(wait, to="run")
+    model = RegenerativeModel(rates={}, activities=activities, up=["run"], initial="run")
+    close(model.unavailability([15, 505]), [0.01, 1 - 0.99**50], 1e-12)
+    close(model.interval_availability(500), (1 - 0.99**50) / 0.01 / 50, 1e-12)
