@@ -46,11 +46,6 @@ SCALARS = (
     "mean_down_time",
     "mtbf",
 )
-#: For each average over [0, t]: its integral, and its value at t = 0.
-_AVERAGES: dict[str, tuple[Curve, Curve]] = {
-    "interval_availability": ("uptime", "availability"),
-    "interval_unavailability": ("downtime", "unavailability"),
-}
 
 
 class Model(Frozen, ABC):
@@ -293,13 +288,13 @@ class Model(Frozen, ABC):
         return Solution(value, value * run.error if math.isfinite(value) else 0.0, run.method)
 
     def _curve(self, index: str, times: Array) -> Solution:
-        if index not in _AVERAGES:
+        if not index.startswith("interval_"):
             return self._solver.curve(cast(Curve, index), times)
-        integral, other = _AVERAGES[index]
+        rate = cast(Curve, index.removeprefix("interval_"))
         found = self._solver.curve("downtime", times)
         span = np.where(times > 1e-250, times, np.inf)
         value, error, method = found.value / span, found.error / span, found.method
-        if integral == "uptime":
+        if rate == "availability":
             # The complement has every decimal right, unless it is near one itself.
             value = 1 - value
             if (small := ~(value > 0.5) & np.isfinite(span)).any():
@@ -307,7 +302,7 @@ class Model(Frozen, ABC):
                 value[small], error[small] = (x / span[small] for x in (found.value, found.error))
                 method = found.method
         if (early := np.isinf(span)).any():
-            value[early], error[early] = self._solver.curve(other, times[early]).value, 0
+            value[early], error[early] = self._solver.curve(rate, times[early]).value, 0
         return Solution(value.clip(0, 1), error, method)
 
     def _checked(self, index: str, t: ArrayLike | None = None) -> Any:

@@ -27,7 +27,7 @@ from reliability.solvers.piecewise import (
 )
 
 #: Nodes on a panel, relative tolerance, and the floor and the grain as multiples of the finest.
-#: No two share a mesh or a node, so they have no error in common.
+#: No two share a node. They do share the rule for a first mesh, which must miss no feature.
 _LEVELS = (9, 1e-6, 100, 16), (12, 3e-9, 10, 4), (14, 1e-10, 1, 1), (18, 1e-12, 1e-2, 2)
 _GRAIN = 2.0**-50  # of the horizon: a few units in its last place
 _BAND = 1e4  # the ratio of the times that share a horizon, and so a grain
