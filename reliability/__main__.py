@@ -51,12 +51,15 @@ def _assign(options: argparse.Namespace) -> int:
 def _grade(options: argparse.Namespace) -> int:
     from reliability.classroom.grading import grade
 
-    grades, notes = grade(options.folder, options.timeout)
+    withhold = options.hidden_tests and options.hidden_tests == "withhold"
+    grades, notes = grade(options.folder, options.timeout, force=options.force, withhold=withhold)
     for row in grades:
         line = f"{row.student}, {row.assignment}: {row.score:g} of {row.max_score:g}"
         print(line + " (written answers await marking)" * row.awaits_marking)
         for problem in row.problems:
             print(f"    PROBLEM with {row.student}: {problem}")
+        for remark in row.remarks:
+            print(f"    {remark}")
     for note in notes:
         print(f"NOTE: {note}")
     print(f"Wrote {len(grades)} rows to {Path(options.folder, 'grades.csv')}, and their feedback.")
@@ -99,7 +102,15 @@ def _parser() -> argparse.ArgumentParser:
 
     command = commands.add_parser("grade", help="grade a course's submissions; runs their code")
     command.add_argument("folder", metavar="DIR")
-    command.add_argument("--timeout", type=int, default=30, help="seconds for each cell (30)")
+    command.add_argument(
+        "--timeout", type=int, help="seconds for each cell (nbgrader's setting, or 30)"
+    )
+    command.add_argument("--force", action="store_true", help="run every submission again")
+    command.add_argument(
+        "--hidden-tests",
+        choices=["show", "withhold"],
+        help="in the feedback; remembered for the course (show)",
+    )
     command.set_defaults(run=_grade)
 
     add_commands(commands)
@@ -109,6 +120,8 @@ def _parser() -> argparse.ArgumentParser:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 on success, 1 if a check fails, and 2 for bad input."""
     options = _parser().parse_args(arguments)
+    # jsonschema spends seconds on this optional parser of web addresses, which is never needed.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     for stream in (sys.stdout, sys.stderr):
         # A pipe on Windows has a code page with no Greek letters in it.
         if isinstance(stream, io.TextIOWrapper):

@@ -1,9 +1,6 @@
-"""A course folder: a standard nbgrader course, and `course.json` to record its seed."""
+"""Make a course, and release its assignments. `course.json` records its seed."""
 
-import json
-import logging
 import os
-import sysconfig
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
@@ -13,78 +10,25 @@ import nbformat
 
 from reliability import _checks
 from reliability.classroom import authoring
+from reliability.classroom.folder import (
+    CONFIG,
+    Course,
+    notebooks_in,
+    opened,
+    read_record,
+    visible,
+    write_atomically,
+    write_record,
+)
 
-try:
-    from nbgrader.converters import GenerateAssignment
-    from nbgrader.coursedir import CourseDirectory
-    from traitlets.config import Config
-except ImportError as error:
-    raise ImportError(
-        'assignments need nbgrader: in a clone of the project, run pip install ".[classroom]"'
-    ) from error
-
-#: The layout of `course.json` and `grading.json`.
-FORMAT = 1
 _NBGRADER_CONFIG = '''\
-"""Lets nbgrader's own commands, and its Formgrader, work on this folder."""
+"""Settings for this course. `grade`, nbgrader's own commands and its Formgrader all read them."""
 
 from pathlib import Path
 
 c = get_config()  # noqa: F821
 c.CourseDirectory.root = str(Path(__file__).resolve().parent)
 '''
-
-
-def write_atomically(path: Path, text: str, encoding: str = "utf-8") -> None:
-    """Replace a file in one step, so that an interruption leaves the old one whole."""
-    draft = path.with_name(f".{path.name}.draft")
-    draft.write_text(text, encoding=encoding, newline="")
-    os.replace(draft, path)
-
-
-def read_record(path: Path) -> dict[str, Any]:
-    """One of the course's JSON files, or an empty record if there is none yet."""
-    if not path.exists():
-        return {"format": FORMAT}
-    try:
-        record: dict[str, Any] = json.loads(path.read_text(encoding="utf-8-sig"))
-        is_newer = record["format"] > FORMAT
-    except (ValueError, LookupError, TypeError) as error:
-        raise ValueError(f"{path} is damaged ({error}); restore it, or delete it") from None
-    if is_newer:
-        raise ValueError(f"{path} has format {record['format']}, from a later release; upgrade")
-    return record
-
-
-def convert(kind: type, root: Path, folder: Path, settings: dict[str, Any]) -> None:
-    """Run one of nbgrader's steps on the notebooks in one folder of the course."""
-
-    class Step(kind):
-        def init_notebooks(self) -> None:
-            # nbgrader would search with a glob, which misreads names that hold [ or *.
-            source = self._format_source(folder.name, student)
-            names = sorted(path.name for path in folder.iterdir() if path.suffix == ".ipynb")
-            self.assignments = {source: [os.path.join(source, name) for name in names]}
-
-    student = "." if kind is GenerateAssignment else folder.parent.name
-    config, problems = Config(settings), _Problems()
-    config.CourseDirectory.root, config.CourseDirectory.assignment_id = str(root), folder.name
-    log = logging.Logger("nbgrader", logging.ERROR)
-    log.addHandler(problems)
-    try:
-        Step(coursedir=CourseDirectory(config=config), config=config, log=log, force=True).start()
-    except Exception as error:
-        raise ValueError(problems.cause or str(error)) from error
-
-
-class _Problems(logging.Handler):
-    """nbgrader logs the cause of a failure, and raises only a pointer to the log."""
-
-    cause = ""
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if (message := record.getMessage().strip()).startswith("Traceback"):
-            self.cause = message.splitlines()[-1]
 
 
 def assign(folder: str | PathLike[str], seed: int, extra: Iterable[Path] = ()) -> list[str]:
@@ -107,25 +51,83 @@ def assign(folder: str | PathLike[str], seed: int, extra: Iterable[Path] = ()) -
             raise ValueError(f"there is already an assignment called {path.stem!r}; rename {path}")
         notebooks[path.stem] = authoring.source_notebook(path, seed)
 
-    (root / "submitted").mkdir(parents=True, exist_ok=True)
-    write_atomically(root / "course.json", json.dumps(record) + "\n")
-    if not (root / "nbgrader_config.py").exists():
-        write_atomically(root / "nbgrader_config.py", _NBGRADER_CONFIG)
-    for name, notebook in notebooks.items():
-        if not (source := root / "source" / name).exists():
-            source.mkdir(parents=True)
-            write_atomically(source / f"{name}.ipynb", nbformat.writes(notebook))
-    # nbgrader runs `alembic` to set up its gradebook, and the environment may not be activated.
-    os.environ["PATH"] = os.pathsep.join(
-        [sysconfig.get_path("scripts"), os.environ.get("PATH", "")]
-    )
-    released = []
-    for source in sorted((root / "source").iterdir()):
-        has_notebook = source.is_dir() and any(p.suffix == ".ipynb" for p in source.iterdir())
-        if has_notebook and not (root / "release" / source.name).exists():
-            try:
-                convert(GenerateAssignment, root, source, {})
-            except ValueError as error:
-                raise ValueError(f"{source} could not be released: {error}") from error
-            released.append(source.name)
+    root.mkdir(parents=True, exist_ok=True)
+    write_record(root / "course.json", record)
+    if not (root / CONFIG).exists():
+        write_atomically(root / CONFIG, _NBGRADER_CONFIG)
+    with opened(root, new=True) as course:
+        course.folder("submitted").mkdir(parents=True, exist_ok=True)
+        for name, notebook in notebooks.items():
+            if not (source := course.folder("source", name)).exists():
+                source.mkdir(parents=True)
+                write_atomically(source / f"{name}.ipynb", nbformat.writes(notebook))
+        names = [path.name for path in visible(course.folder("source")) if notebooks_in(path)]
+        released = [name for name in names if not course.folder("release", name).exists()]
+        for name in released:
+            release_afresh(course, name, course.folder("release"))
     return released
+
+
+def release_afresh(course: Course, name: str, target: Path) -> Path:
+    """Bring the gradebook's tests up to date with `source/`, and release them into `target`.
+
+    Returns the folder of the release: the stored one, if the course has no source for it.
+    """
+    from nbgrader.converters import GenerateAssignment
+    from nbgrader.preprocessors import SaveCells
+
+    class Amend(SaveCells):
+        def _create_notebook(self, nb: Any) -> None:
+            _amend(self)
+            super()._create_notebook(nb)
+
+    if not notebooks_in(source := course.folder("source", name)):
+        return course.folder("release", name)
+    steps = course.steps(GenerateAssignment, "preprocessors")
+    try:
+        course.convert(
+            GenerateAssignment,
+            source,
+            GenerateAssignment={"preprocessors": [Amend if s is SaveCells else s for s in steps]},
+            CourseDirectory={"release_directory": os.fspath(target)},
+        )
+    except ValueError as error:
+        raise ValueError(f"{source} could not be released: {error}") from error
+    return target / name
+
+
+def _amend(step: Any) -> None:
+    """Add and remove cells in the gradebook, which nbgrader refuses once there are submissions."""
+    from nbgrader.api import Comment, Grade
+
+    book, where = step.gradebook, (step.notebook_id, step.assignment_id)
+    rows = {"grade": [Grade], "solution": [Comment], "task": [Grade, Comment], "source": []}
+    for notebook in book.find_assignment(step.assignment_id).notebooks:
+        if notebook.name != step.notebook_id or not notebook.submissions:
+            continue
+        for kind, tables in rows.items():
+            old = {cell.name: cell for cell in getattr(notebook, f"{kind}_cells")}
+            for name in old.keys() - getattr(step, f"new_{kind}_cells").keys():
+                for table in tables:
+                    for row in book.db.query(table).filter_by(cell_id=old[name].id):
+                        if (
+                            row.manual_score if table is Grade else row.manual_comment or None
+                        ) is not None:
+                            raise ValueError(
+                                f"the cell {name} is gone, and has marks or comments given by "
+                                "hand; put it back, or clear them in the Formgrader"
+                            )
+                        book.db.delete(row)
+                book.db.delete(old[name])
+        book.db.commit()
+        for kind, tables in rows.items():
+            old = {cell.name: cell for cell in getattr(notebook, f"{kind}_cells")}
+            for name, details in getattr(step, f"new_{kind}_cells").items():
+                if name not in old:
+                    cell = getattr(book, f"add_{kind}_cell")(name, *where, **details)
+                    book.db.add_all(
+                        table(cell_id=cell.id, notebook=submitted)
+                        for table in tables
+                        for submitted in notebook.submissions
+                    )
+        book.db.commit()

@@ -7,6 +7,7 @@ import logging
 import os
 import sys
 import sysconfig
+import warnings
 from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
@@ -16,6 +17,8 @@ try:
     from jupyter_core.paths import jupyter_config_path
     from nbgrader.api import Gradebook
     from nbgrader.coursedir import CourseDirectory
+    from nbgrader.preprocessors import Execute
+    from traitlets import import_item
     from traitlets.config import Config, PyFileConfigLoader
 except ImportError as error:
     raise ImportError(
@@ -25,6 +28,9 @@ except ImportError as error:
 #: The layout of the course's JSON files. A new optional key does not change it.
 FORMAT = 1
 CONFIG = "nbgrader_config.py"
+#: For nbgrader's steps, which would log what is reported anyway.
+QUIET = logging.Logger("nbgrader", logging.CRITICAL)
+_SQLITE = "sqlite:///"
 
 
 def write_atomically(path: Path, text: str, encoding: str = "utf-8") -> None:
@@ -74,11 +80,11 @@ class Course:
 
     def __init__(self, root: Path) -> None:
         self.root, self.config = root, Config()
-        for place in [*reversed(jupyter_config_path()), root]:
+        for place in [*reversed(jupyter_config_path()), str(root)]:
             if (path := Path(place, CONFIG)).is_file():
                 try:
                     with contextlib.chdir(root):
-                        self.config.merge(PyFileConfigLoader(CONFIG, str(place)).load_config())
+                        self.config.merge(PyFileConfigLoader(CONFIG, place).load_config())
                 except Exception as error:
                     raise ValueError(f"{path} cannot be loaded: {error!r}") from error
         self.config.CourseDirectory.root = str(root)
@@ -88,6 +94,16 @@ class Course:
             raise ValueError(f"{root / CONFIG} has a bad setting: {error}") from error
         if self.layout.directory_structure != CourseDirectory().directory_structure:
             raise ValueError(f"{root / CONFIG}: only the usual directory_structure is supported")
+        self.database = self.layout.db_url
+        if self.database.startswith(_SQLITE):
+            self.database = _SQLITE + str(root / self.database.removeprefix(_SQLITE))
+        self.config.CourseDirectory.db_url = self.database
+
+    @property
+    def timeout(self) -> float:
+        """The seconds that one cell may take."""
+        seconds = Execute(config=self.config).timeout
+        return seconds if seconds and seconds > 0 else sys.maxsize
 
     def folder(self, step: str, *parts: str) -> Path:
         """The folder of a step: source, release, submitted, autograded or feedback."""
@@ -95,13 +111,22 @@ class Course:
 
     def gradebook(self) -> Any:
         """nbgrader's database, to be used in a `with` statement."""
-        with contextlib.chdir(self.root):
-            return Gradebook(self.layout.db_url, self.layout.course_id)
+        return Gradebook(self.database, self.layout.course_id or "default_course")
 
     def assignments(self) -> list[str]:
         """The names of the assignments that have been released."""
         with self.gradebook() as book:
             return [a.name for a in book.assignments if self.folder("release", a.name).is_dir()]
+
+    def steps(self, converter: type, setting: str) -> list[type]:
+        """One of nbgrader's lists of preprocessors, as it is configured."""
+        listed = getattr(converter(coursedir=self.layout, config=self.config), setting)
+        return [import_item(step) if isinstance(step, str) else step for step in listed]
+
+    def apply(self, step: type, notebook_node: Any, /, **names: str) -> Any:
+        """Run one preprocessor, given the names of the notebook, assignment and student."""
+        resources = {"nbgrader": {**names, "db_url": self.database}}
+        return step(config=self.config, log=QUIET)(notebook_node, resources)[0]
 
     def convert(self, kind: type, folder: Path, student: str = ".", **settings: Any) -> None:
         """Run one of nbgrader's steps on the notebooks in a folder, with some settings changed."""
@@ -120,7 +145,10 @@ class Course:
         log.addHandler(problems)
         try:
             layout = CourseDirectory(config=config)
-            Step(coursedir=layout, config=config, log=log, force=True).start()
+            with warnings.catch_warnings():
+                # nbgrader builds a submission before it adds it, which SQLAlchemy remarks on.
+                warnings.filterwarnings("ignore", "Object of type <.*> not in session")
+                Step(coursedir=layout, config=config, log=log, force=True).start()
         except Exception as error:
             raise ValueError(problems.cause or str(error)) from error
 
@@ -149,8 +177,8 @@ def opened(folder: str | PathLike[str], *, new: bool = False) -> Iterator[Course
     sys.path.append(str(root))  # nbgrader's plug-ins lie beside its configuration
     try:
         course = Course(root)
-        database = course.layout.db_url.removeprefix("sqlite:///")
-        has_gradebook = "://" in database or (root / database).is_file()
+        database = course.database.removeprefix(_SQLITE)
+        has_gradebook = "://" in database or Path(database).is_file()
         if not (new or has_gradebook and course.folder("release").is_dir()):
             raise refusal
         read_record(root / "course.json")

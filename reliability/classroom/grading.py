@@ -1,240 +1,218 @@
-"""Grade every submission of a course, so that no one submission can stop the rest.
+"""Grade a course, so that each mark depends only on its submission and the tests.
 
-Marks live in nbgrader's gradebook, where marks given by hand survive regrading. `grading.json`
-remembers which submissions have been run, and what was wrong with them.
+Marks live in nbgrader's gradebook. `grading.json` remembers which submission was run against which
+tests, and what was wrong with it.
 """
 
 import contextlib
-import csv
 import hashlib
-import io
-import json
 import os
-import shutil
-import subprocess
-import sys
 import tempfile
-from collections.abc import Iterator
-from html import escape
+from collections.abc import Iterable, Iterator
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import nbformat
+from typing import Any
 
 from reliability import _checks
 from reliability._jobs import progress_bar
-from reliability.classroom.course import convert, read_record, write_atomically
-from reliability.classroom.staging import Unreadable, stage
-from reliability.classroom.worker import STAGED
+from reliability.classroom import gradebook, reporting
+from reliability.classroom.autograder import Autograder, Outcome
+from reliability.classroom.course import release_afresh
+from reliability.classroom.execution import TIMED_OUT, BrokenSetUp, errors
+from reliability.classroom.folder import Course, opened, read_record, visible, write_record
+from reliability.classroom.reporting import Grade
+from reliability.classroom.submission import Submission, gather
 
 
-class Grade(NamedTuple):
-    """One row of `grades.csv`, with what the teacher should know about it."""
+def grade(
+    folder: str | PathLike[str],
+    timeout: int | None = None,
+    *,
+    force: bool = False,
+    withhold: bool | None = None,
+) -> tuple[list[Grade], list[str]]:
+    """Run what is new or changed, or with `force` everything; write the tables and the feedback.
 
-    student: str
-    assignment: str
-    score: float
-    max_score: float
-    problems: list[str]
-    awaits_marking: bool
-
-
-def grade(folder: str | PathLike[str], timeout: int = 30) -> tuple[list[Grade], list[str]]:
-    """Run what is new or changed, and write `grades.csv` and the feedback.
-
-    Returns the grades, and notes on anything that could not be placed.
+    Whether the feedback withholds the hidden tests is remembered until it is said again. Returns
+    the grades, and notes on marks that moved and on anything that could not be placed.
     """
-    from nbgrader.api import Gradebook
-
-    root, timeout = Path(folder).resolve(), _checks.count("timeout", timeout)
-    if not (root / "gradebook.db").is_file() or not (root / "release").is_dir():
-        raise ValueError(f"{folder} is not a course; make one with: python -m reliability assign")
-    record, notes = read_record(root / "grading.json"), list[str]()
-    runs = record.setdefault("runs", {})
-    address = f"sqlite:///{root / 'gradebook.db'}"
-    with Gradebook(address) as book:
-        totals = {
-            a.name: a.max_score for a in book.assignments if (root / "release" / a.name).is_dir()
+    with opened(folder) as course, tempfile.TemporaryDirectory(prefix="grading-") as scratch:
+        if timeout is not None:
+            course.config.Execute.timeout = _checks.count("timeout", timeout)
+        path, notes = course.root / "grading.json", list[str]()
+        record = read_record(path)
+        if withhold is not None:
+            record["withhold"] = withhold
+        submissions = list(_submissions(course, notes))
+        runs = {
+            (student, name): record.setdefault("runs", {})
+            .setdefault(student, {})
+            .setdefault(name, {})
+            for student, name in submissions
         }
-    submissions = list(_submissions(root, totals, notes))
-    grades = []
-    with progress_bar(len(submissions), "Grading", bool(submissions)) as bar:
-        for student, name in submissions:
-            bar.set_description(f"{student}: {name}")
-            fingerprint = _fingerprint(root / "submitted" / student / name, root / "release" / name)
-            run = runs.setdefault(student, {}).get(name, {})
-            if run.get("fingerprint") != fingerprint or not _can_keep(
-                root, student, name, run, timeout
+        pending = [key for key in submissions if force or _is_stale(course, *key, runs[key])]
+        with course.gradebook() as book:
+            for key, run in runs.items():
+                if marked := gradebook.find(book, *key):
+                    run.setdefault("was", gradebook.net_score(marked))
+                if key in pending:
+                    run["pending"] = True  # so that a regrade, once begun, is finished
+        write_record(path, record)
+        try:
+            graders = {
+                name: _prepare(course, name, Path(scratch, name), notes)
+                for name in sorted({name for _, name in pending})
+            }
+            with progress_bar(len(pending), "Grading", bool(pending)) as bar:
+                for student, name in pending:
+                    bar.set_description(f"{student}: {name}")
+                    _run(graders[name], student, record, runs[student, name])
+                    bar.update()
+        except BrokenSetUp as error:
+            raise BrokenSetUp(
+                f"grading stopped, because its own set-up is broken: {error}. No student has lost "
+                "marks by it. Mend that, and grade again"
+            ) from error
+        grades = []
+        for (student, name), run in runs.items():
+            run["lateness"] = gradebook.Entry(course, student, name).lateness(run)
+            grades.append(row := _row(course, student, name, run))
+            reporting.write_feedback(course, row, record.get("withhold", False))
+            if abs((was := run.pop("was", row.score)) - row.score) > 1e-9:
+                notes.append(f"{student}, {name}: the mark moved from {was:g} to {row.score:g}")
+        notes += reporting.write_tables(course.root, grades, record)
+        write_record(path, record)
+        return grades, notes
+
+
+def standing(course: Course, assignment: str) -> list[Grade]:
+    """The marks that `grade` last gave. Nothing is run, and stale marks are refused."""
+    runs, grades = read_record(course.root / "grading.json").get("runs", {}), []
+    for student, name in _submissions(course, []):
+        if name == assignment:
+            run = runs.get(student, {}).get(name, {})
+            if _is_stale(course, student, name, run, retry=False) or not (
+                "was" not in run and gradebook.Entry(course, student, name).is_as_reported(run)
             ):
-                run = {
-                    "fingerprint": fingerprint,
-                    "timeout": timeout,
-                    **_run(root, student, name, timeout),
-                }
-                runs[student][name] = run
-                write_atomically(root / "grading.json", json.dumps(record, indent=1))
-            score, awaiting = 0.0, False
-            if run["ran"]:
-                with Gradebook(address) as book:
-                    marked = book.find_submission(name, student)
-                    score, awaiting = marked.score, marked.needs_manual_grade
-            grades.append(Grade(student, name, score, totals[name], run["problems"], awaiting))
-            _write_feedback(root, grades[-1], run["ran"])
-            bar.update()
-    _write_csv(root, grades, record, notes)
-    return grades, notes
-
-
-def _submissions(
-    root: Path, known: dict[str, float], notes: list[str]
-) -> Iterator[tuple[str, str]]:
-    def visible(folder: Path) -> list[Path]:
-        found = sorted(folder.iterdir()) if folder.is_dir() else []
-        return [path for path in found if not path.name.startswith((".", "__MACOSX"))]
-
-    for student in visible(root / "submitted"):
-        for path in visible(student) or [student]:
-            if path != student and path.is_dir() and path.name in known:
-                yield student.name, path.name
-            else:
-                notes.append(
-                    f"{path.relative_to(root)} was not graded: work belongs in "
-                    "submitted/<student>/<assignment>/, where the assignment is one of "
-                    + ", ".join(known)
+                raise ValueError(
+                    f"the work, tests or marks of {student} for {name} have changed since they "
+                    "were last graded; first run: python -m reliability grade"
                 )
+            grades.append(_row(course, student, name, run))
+    return grades
 
 
-def _fingerprint(*folders: Path) -> str:
+def _row(course: Course, student: str, name: str, run: dict[str, Any]) -> Grade:
+    with course.gradebook() as book:
+        marked = book.find_submission(name, student)
+        score, total = gradebook.net_score(marked), marked.assignment.max_score
+        awaiting = gradebook.unmarked(marked)
+    doubtful = [cell for cell in awaiting if cell in run["doubtful"]]
+    asked = [f"a zero may be unfair, so mark by hand: {', '.join(doubtful)}"] * bool(doubtful)
+    remarks = (*run["remarks"], *run["lateness"])
+    return Grade(student, name, score, total, run["problems"] + asked, bool(awaiting), remarks)
+
+
+def _submissions(course: Course, notes: list[str]) -> Iterator[tuple[str, str]]:
+    known, excluded = course.assignments(), course.layout.student_id_exclude.split(",")
+    enrolled = None
+    if not course.config.Autograde.get("create_student", True):
+        with course.gradebook() as book:
+            enrolled = {student.id for student in book.students}
+    for student in visible(course.folder("submitted")):
+        for path in visible(student) or [student]:
+            if student.name in excluded or enrolled is not None and student.name not in enrolled:
+                reason = "nbgrader_config.py leaves this student out"
+            elif path != student and path.is_dir() and path.name in known:
+                yield student.name, path.name
+                continue
+            else:
+                reason = (
+                    "work belongs in submitted/<student>/<assignment>/, where the assignment is "
+                    f"one of {', '.join(known)}; `collect` puts a download from an LMS there"
+                )
+            notes.append(f"{os.path.relpath(path, course.root)} was not graded: {reason}")
+
+
+def _digest(folders: Iterable[Path], pattern: str = "**/*") -> str:
     digest = hashlib.sha256()
     for folder in folders:
-        for path in sorted(folder.rglob("*")):
-            with contextlib.suppress(OSError):  # staging reports a file that cannot be read
-                if path.is_file():
+        for path in sorted(folder.glob(pattern)):
+            with contextlib.suppress(OSError):  # `gather` reports a file that cannot be read
+                if path.is_file() and ".ipynb_checkpoints" not in path.parts:
                     with path.open("rb") as file:
                         digest.update(hashlib.file_digest(file, "sha256").digest())
                     digest.update(os.fsencode(path.relative_to(folder).as_posix()))
     return digest.hexdigest()
 
 
-def _can_keep(root: Path, student: str, name: str, run: dict[str, Any], timeout: int) -> bool:
-    """A run that failed, or that was given less time and needed more, deserves another try."""
-    stored = run["ran"] and (root / "autograded" / student / name).is_dir()
-    return bool(stored and not (run["timed_out"] and timeout > run["timeout"]))
-
-
-def _run(root: Path, student: str, name: str, timeout: int) -> dict[str, Any]:
-    shutil.rmtree(root / STAGED, ignore_errors=True)
-    staged = root / STAGED / student / name
-    try:
-        problems = stage(root / "submitted" / student / name, root / "release" / name, staged)
-        failure = _autograde(root, student, name, timeout)
-    except (Unreadable, OSError) as error:
-        problems, failure = [], str(error)
-    finally:
-        shutil.rmtree(root / STAGED, ignore_errors=True)
-    if failure:
-        return {"ran": False, "timed_out": False, "problems": [*problems, failure]}
-    errors = [
-        (output.ename, cell.metadata.get("nbgrader", {}))
-        for path in sorted((root / "autograded" / student / name).iterdir())
-        if path.suffix == ".ipynb"
-        for cell in nbformat.read(path, as_version=4).cells
-        for output in cell.get("outputs", ())
-        if output.output_type == "error"
-    ]
-    timed_out = any(kind == "CellTimeoutError" for kind, _ in errors)
-    if timed_out:
-        problems.append(f"a cell ran for more than {timeout} s, and was interrupted")
-    expected = ("NotImplementedError", "CellTimeoutError", "KeyboardInterrupt")
-    if crashes := {
-        kind for kind, marks in errors if not marks.get("grade") and kind not in expected
-    }:
-        problems.append(f"the student's code raised {', '.join(sorted(crashes))}")
-    return {"ran": True, "timed_out": timed_out, "problems": problems}
-
-
-def _autograde(root: Path, student: str, name: str, timeout: int) -> str:
-    """Run nbgrader on the staged copy, and return the reason if it did not finish."""
-    import psutil
-
-    command = [sys.executable, "-m", "reliability.classroom.worker", str(root), student, name]
-    environment = {
-        **os.environ,
-        "OPENBLAS_NUM_THREADS": "1",
-        "TQDM_DISABLE": "1",
-        "PYTHONUTF8": "1",
+def _grounds(course: Course, student: str, name: str) -> dict[str, str]:
+    """Digests of all that a run rests on."""
+    work = [course.folder("submitted", student, name), course.folder("release", name)]
+    return {
+        "fingerprint": _digest(work),
+        "tests": _digest([course.folder("source", name)]),
+        "settings": _digest([course.root], "*.py"),
     }
-    allowed = 60 + 10 * timeout
-    with tempfile.TemporaryFile() as log:
-        worker = psutil.Popen(
-            [*command, str(timeout)],
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            stdout=log,
-            stderr=log,
+
+
+def _is_stale(
+    course: Course, student: str, name: str, run: dict[str, Any], retry: bool = True
+) -> bool:
+    """Whether a run must be made again. With `retry`, so must one that may now do better."""
+    if run.get("pending") or not _grounds(course, student, name).items() <= run.items():
+        return True
+    with course.gradebook() as book:
+        is_stored = gradebook.find(book, student, name) is not None
+    if not (is_stored and course.folder("autograded", student, name).is_dir()):
+        return True
+    return retry and (not run["ran"] or run["timed_out"] and course.timeout > run["timeout"])
+
+
+def _prepare(course: Course, name: str, scratch: Path, notes: list[str]) -> Autograder:
+    grader = Autograder(course, release_afresh(course, name, scratch))
+    if failed := grader.try_model_answers():
+        notes.append(
+            f"the model answers of {name} fail {', '.join(failed)}; are those tests right?"
         )
+    return grader
+
+
+def _run(grader: Autograder, student: str, record: dict[str, Any], run: dict[str, Any]) -> None:
+    course, name = grader.course, grader.name
+    entry, grounds = gradebook.Entry(course, student, name), _grounds(course, student, name)
+    # A run with no digest of the tests staged and queued less, so its copy is a poor guide.
+    is_old = "tests" not in run
+    is_same = is_old and run.get("fingerprint") == grounds["fingerprint"]
+    kept, remarks = run.setdefault("set_aside", {}), []
+
+    def store(work: Submission) -> dict[str, Outcome]:
+        outcomes = grader.run(work)
+        changed = {} if is_same else entry.changes(outcomes, grader.releases)
+        settled = set() if is_old else entry.settled(changed)
+        remarks.extend(entry.set_aside(changed, kept))
+        write_record(course.root / "grading.json", record)
+        entry.store(outcomes, work, changed, kept, settled)
+        return outcomes
+
+    with tempfile.TemporaryDirectory(prefix="grading-") as scratch:
         try:
-            status = worker.wait(allowed)
-        except psutil.TimeoutExpired:
-            return f"still running after {allowed} s, and was stopped"
-        finally:
-            with contextlib.suppress(psutil.Error):
-                for process in [*worker.children(recursive=True), worker]:
-                    process.kill()
-        log.seek(max(log.seek(0, os.SEEK_END) - 2000, 0))
-        reason = (log.read().decode(errors="replace").strip().splitlines() or ["no message"])[-1]
-    if "DeadKernel" in reason:
-        return "crashed: the code killed its Python kernel"
-    return f"could not be run: {reason}" if status else ""
-
-
-def _write_feedback(root: Path, result: Grade, ran: bool) -> None:
-    from nbgrader.converters import GenerateFeedback
-
-    folder = root / "feedback" / result.student / result.assignment
-    if ran:
-        try:
-            convert(
-                GenerateFeedback, root, root / "autograded" / result.student / result.assignment, {}
-            )
-        except ValueError as error:
-            result.problems.append(f"the marked notebook could not be shown: {error}")
-    else:
-        shutil.rmtree(folder, ignore_errors=True)  # it would describe an earlier submission
-    folder.mkdir(parents=True, exist_ok=True)
-    lines = [f"{result.student}, {result.assignment}: {result.score:g} of {result.max_score:g}"]
-    lines += ["The written answers have not been marked yet."] * result.awaits_marking
-    summary = "\n".join([*lines, *result.problems, ""])
-    write_atomically(folder / "summary.txt", summary)
-    if not ran:
-        page = f'<!doctype html><meta charset="utf-8"><pre>{escape(summary)}</pre>'
-        write_atomically(folder / f"{result.assignment}.html", page)
-
-
-def _as_text(name: str) -> str:
-    """A leading apostrophe keeps a spreadsheet from running a name as a formula."""
-    return "'" * name.lstrip().startswith(("=", "+", "-", "@")) + name
-
-
-def _write_csv(root: Path, grades: list[Grade], record: dict[str, Any], notes: list[str]) -> None:
-    path, text = root / "grades.csv", io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(["student_id", "assignment", "score", "max_score"])
-    for row in grades:
-        writer.writerow(
-            [
-                _as_text(row.student),
-                _as_text(row.assignment),
-                f"{row.score:g}",
-                f"{row.max_score:g}",
-            ]
-        )
-    if path.exists() and hashlib.sha256(path.read_bytes()).hexdigest() != record.get("csv"):
-        copies = (root / f"grades-edited-{n}.csv" for n in range(1, 10**6))
-        kept = path.rename(next(copy for copy in copies if not copy.exists()))
-        notes.append(f"grades.csv had been edited, and is kept as {kept.name}")
-    # Excel needs a byte-order mark to read other scripts; plain ASCII is better off without one.
-    write_atomically(path, text.getvalue(), "utf-8" if text.getvalue().isascii() else "utf-8-sig")
-    record["csv"] = hashlib.sha256(path.read_bytes()).hexdigest()
-    write_atomically(root / "grading.json", json.dumps(record, indent=1))
+            work = gather(course.folder("submitted", student, name), Path(scratch, "work"))
+            outcomes, ran = store(work), True
+        except BrokenSetUp:
+            raise
+        except Exception as error:  # no one submission may stop the rest
+            grader.try_model_answers()
+            work = Submission(Path(scratch), {}, [], [f"could not be run: {error}"[:300]])
+            outcomes, ran = store(work), False
+    found = outcomes.values()
+    run |= grounds | {
+        "ran": ran,
+        "timeout": course.timeout,
+        "timed_out": any(TIMED_OUT in errors(c) for one in found for c in one.notebook.cells),
+        "problems": list(dict.fromkeys(work.problems + [p for one in found for p in one.problems])),
+        "remarks": list(dict.fromkeys(remarks + [r for one in found for r in one.remarks])),
+        "doubtful": sorted(cell for one in found for cell in one.doubtful),
+    }
+    del run["pending"]
+    write_record(course.root / "grading.json", record)

@@ -1,44 +1,18 @@
-"""Release and grade through the real nbgrader."""
+"""Making a course, and opening one that was stored."""
 
-import csv
-import json
 import re
 import shutil
 from pathlib import Path
 
 import nbformat
 import pytest
-from nbgrader.api import Gradebook
 
 from reliability.__main__ import main
 from reliability.classroom import authoring, grading
 from reliability.classroom.course import assign
-from tests.classroom.students import answered, grade_id, solutions, wrong_answers
+from tests.classroom.mishaps import contents, scores
 
 pytestmark = pytest.mark.xdist_group("course")
-NAME = "foundations"
-
-
-def read(root, step):
-    return nbformat.read(root / step / NAME / f"{NAME}.ipynb", as_version=4)
-
-
-def submit(root, student, notebook, file=f"{NAME}.ipynb"):
-    folder = root / "submitted" / student / NAME
-    folder.mkdir(parents=True, exist_ok=True)
-    text = notebook if isinstance(notebook, str) else json.dumps(notebook)
-    (folder / file).write_text(text, encoding="utf-8")
-
-
-def scores(root):
-    with (root / "grades.csv").open(encoding="utf-8-sig", newline="") as file:
-        rows = list(csv.DictReader(file))
-    assert list(rows[0]) == ["student_id", "assignment", "score", "max_score"]
-    return {row["student_id"]: float(row["score"]) for row in rows}
-
-
-def contents(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 @pytest.fixture(scope="module")
@@ -46,27 +20,6 @@ def course(tmp_path_factory):
     root = tmp_path_factory.mktemp("term") / "my [course]"
     assert main(["assign", str(root), "--seed", "7"]) == 0
     return root
-
-
-@pytest.fixture(scope="module")
-def graded(course):
-    release, right = read(course, "release"), solutions(read(course, "source"))
-    submit(course, "李 明", answered(release, {**right, "written-advice": "Halve the journey."}))
-    submit(course, "=1+1", release, file="Copy of foundations (2).ipynb")
-    tampered = answered(release, wrong_answers(NAME))
-    for cell in tampered.cells:
-        cell.metadata["tags"] = ["skip-execution"] * grade_id(cell).startswith("check-")
-    tampered = answered(tampered, {"check-hazard": "pass"})
-    tampered.cells = [cell for cell in tampered.cells if grade_id(cell) != "check-generator"]
-    submit(course, "wrong [a]", tampered)
-    submit(course, "loop", answered(release, {**right, "answer-hazard": "while True: pass"}))
-    submit(course, "crash", answered(release, {"answer-generator": "import os; os._exit(1)"}))
-    submit(course, "corrupt", '{"cells": [')
-    (course / "submitted" / "stray.ipynb").write_text("{}")
-    before = contents(course / "submitted")
-    grades, notes = grading.grade(course, timeout=12)
-    assert contents(course / "submitted") == before
-    return {row.student: row for row in grades}, notes
 
 
 def test_the_release_holds_no_solution_and_no_hidden_test(course):
@@ -78,48 +31,12 @@ def test_the_release_holds_no_solution_and_no_hidden_test(course):
                 assert max(secret.splitlines(), key=len).strip() not in theirs.source
 
 
-def test_marks(course, graded):
-    expected = {"李 明": 16, "'=1+1": 0, "wrong [a]": 0, "loop": 13, "crash": 0, "corrupt": 0}
-    assert scores(course) == expected
-    assert {row.max_score for row in graded[0].values()} == {20}
-
-
-def test_each_problem_is_reported_by_name_and_everyone_gets_feedback(course, graded):
-    grades, notes = graded
-    said = {student: " ".join(row.problems) for student, row in grades.items()}
-    assert said["李 明"] == ""
-    assert "renamed" in said["=1+1"]
-    assert re.search("edited.*check-hazard.*deleted.*check-generator", said["wrong [a]"])
-    assert "more than 12 s" in said["loop"]
-    assert "crashed" in said["crash"]
-    assert "corrupt" in said["corrupt"]
-    assert "stray.ipynb" in notes[0]
-    for student in grades:
-        assert said[student][:20] in (
-            course / "feedback" / student / NAME / "summary.txt"
-        ).read_text("utf-8")
-    feedback = (course / "feedback" / "wrong [a]" / NAME / f"{NAME}.html").read_text("utf-8")
-    assert "Each state has one way out" in feedback
-
-
-def test_marks_given_by_hand_and_edits_survive(course, graded, capsys):
-    with Gradebook(f"sqlite:///{course / 'gradebook.db'}") as book:
-        mark = book.find_grade("written-advice", NAME, NAME, "李 明")
-        mark.manual_score, mark.needs_manual_grade = 3.5, False
-        book.db.commit()
-    for student in ("crash", "loop", "wrong [a]", "=1+1"):
-        shutil.move(course / "submitted" / student, course.parent / student)
-    (course / "grades.csv").write_text("my own notes")
-    (course / "submitted" / "李 明" / NAME / "timestamp.txt").write_text("2027-01-05 09:00:00 UTC")
+def test_assigning_again_changes_nothing(course, capsys):
     before = contents(course)
     assert main(["assign", str(course), "--seed", "7"]) == 0
     assert main(["assign", str(course), "--seed", "8"]) == 2
     assert "made with seed 7" in capsys.readouterr().err
     assert contents(course) == before
-    assert main(["grade", str(course)]) == 0
-    assert "PROBLEM with corrupt" in capsys.readouterr().out
-    assert scores(course)["李 明"] == 19.5
-    assert (course / "grades-edited-1.csv").read_text() == "my own notes"
 
 
 def test_a_teachers_own_assignment(course, tmp_path):
@@ -133,9 +50,12 @@ def test_a_teachers_own_assignment(course, tmp_path):
 
 def test_a_course_stored_in_format_1_still_grades(tmp_path):
     shutil.unpack_archive(Path(__file__).with_name("course-format-1.zip"), tmp_path)
-    grading.grade(tmp_path)
+    before = {step: contents(tmp_path / step) for step in ("source", "release", "submitted")}
+    grades, notes = grading.grade(tmp_path)
     # One was graded and marked before it was stored, and the other is graded now.
     assert scores(tmp_path) == {"earlier": 19, "later": 16}
+    assert (notes, [row.awaits_marking for row in grades]) == ([], [False, True])
+    assert {step: contents(tmp_path / step) for step in before} == before
 
 
 def test_what_is_not_a_course(tmp_path, capsys):
