@@ -52,10 +52,11 @@ class Autograder:
         self.releases = {p.name: nbformat.read(p, as_version=4) for p in notebooks_in(release)}
         self.source = course.folder("source", self.name)
         self.given = self.source if self.source.is_dir() else release
+        self.suspect = self.try_model_answers()
 
     def try_model_answers(self) -> list[str]:
         """Prove the set-up on the teacher's own answers, and name the tests that they fail."""
-        failed = []
+        failed, tests = [], 0
         for file, release in self.releases.items():
             notebook = copy.deepcopy(release)
             if (self.source / file).is_file():
@@ -66,14 +67,18 @@ class Autograder:
             for cell in self._execute(file, notebook, None).notebook.cells:
                 if cell.cell_type == "code" and is_solution(cell) and is_blank(cell, release):
                     break  # with no model answer, what follows may rightly fail
-                if errors(cell) - _ORDINARY and (grade_id(cell) or _ELSEWHERE.search(_said(cell))):
+                allowed = _ORDINARY if is_test(cell) else {"NotImplementedError"}
+                if _ELSEWHERE.search(_said(cell)) or grade_id(cell) and errors(cell) - allowed:
                     advice = "; allow more with --timeout" * (execution.TIMED_OUT in errors(cell))
                     raise BrokenSetUp(
                         f"with the model answers, the cell {grade_id(cell)} of {self.name} "
                         f"raises {_said(cell)[:300]}{advice}"
                     )
+                tests += is_test(cell)
                 if is_test(cell) and points(cell) < cell.metadata.nbgrader.points:
                     failed.append(grade_id(cell))
+        if len(failed) == tests > 1:
+            raise BrokenSetUp(f"the model answers of {self.name} fail every test")
         return failed
 
     def run(self, work: Submission) -> dict[str, Outcome]:
@@ -108,7 +113,8 @@ class Autograder:
             for test in filter(is_test, blank.cells):
                 test.outputs = [execution.error(execution.NOT_RUN, "there was no notebook to run")]
             doubtful = set(staging.answer_cells(release) if work.files or work.problems else ())
-            best = Outcome(blank, [f"{file} is missing (found: {names})"], [], doubtful)
+            absent = f"{file} is missing or unreadable (found: {names})"
+            best = Outcome(blank, [absent], [], doubtful)
         self._add_files(best, work, release, bool(outcomes))
         return best
 
@@ -149,7 +155,7 @@ class Autograder:
             for name, answer in staging.answer_cells(release).items()
             if answer in staged.missing
             or is_test(by_name[name])
-            and foreign
+            and (foreign or name in self.suspect)
             and not (answer and is_blank(by_name[answer], release))
         }
         return Outcome(notebook, problems, remarks, doubtful)

@@ -175,6 +175,12 @@ class Entry:
         except (ValueError, OverflowError, OSError):
             return None, f"{TIMESTAMP} does not hold a time"
 
+    def marks(self) -> list[str]:
+        """Every score and comment, in a form that changes when any of them does."""
+        with self.course.gradebook() as book:
+            rows = _rows(find(book, self.student, self.name))
+            return sorted(json.dumps(row.to_dict(), sort_keys=True) for _, row, _ in rows)
+
     def is_as_reported(self, run: dict[str, Any]) -> bool:
         """Whether the marks and the due date are still those that the penalty was found for."""
         with self.course.gradebook() as book:

@@ -77,7 +77,7 @@ def grade(
         for (student, name), run in runs.items():
             run["lateness"] = gradebook.Entry(course, student, name).lateness(run)
             grades.append(row := _row(course, student, name, run))
-            reporting.write_feedback(course, row, record.get("withhold", False))
+            _write_feedback(course, row, run, record.get("withhold", False))
             if abs((was := run.pop("was", row.score)) - row.score) > 1e-9:
                 notes.append(f"{student}, {name}: the mark moved from {was:g} to {row.score:g}")
         notes += reporting.write_tables(course.root, grades, record)
@@ -111,6 +111,19 @@ def _row(course: Course, student: str, name: str, run: dict[str, Any]) -> Grade:
     asked = [f"a zero may be unfair, so mark by hand: {', '.join(doubtful)}"] * bool(doubtful)
     remarks = (*run["remarks"], *run["lateness"])
     return Grade(student, name, score, total, run["problems"] + asked, bool(awaiting), remarks)
+
+
+def _write_feedback(course: Course, row: Grade, run: dict[str, Any], withhold: bool) -> None:
+    """A page takes a second to make, so one that would come out the same is kept."""
+
+    def stamp() -> str:
+        where = [course.folder(step, *row[:2]) for step in ("autograded", "feedback")]
+        marks = gradebook.Entry(course, *row[:2]).marks()
+        return hashlib.sha256(ascii([row, marks, withhold, _digest(where)]).encode()).hexdigest()
+
+    if run.get("feedback") != stamp():
+        reporting.write_feedback(course, row, withhold)
+        run["feedback"] = stamp()
 
 
 def _submissions(course: Course, notes: list[str]) -> Iterator[tuple[str, str]]:
@@ -171,7 +184,7 @@ def _is_stale(
 
 def _prepare(course: Course, name: str, scratch: Path, notes: list[str]) -> Autograder:
     grader = Autograder(course, release_afresh(course, name, scratch))
-    if failed := grader.try_model_answers():
+    if failed := grader.suspect:
         notes.append(
             f"the model answers of {name} fail {', '.join(failed)}; are those tests right?"
         )
@@ -215,4 +228,5 @@ def _run(grader: Autograder, student: str, record: dict[str, Any], run: dict[str
         "doubtful": sorted(cell for one in found for cell in one.doubtful),
     }
     del run["pending"]
+    run.pop("feedback", None)
     write_record(course.root / "grading.json", record)

@@ -93,6 +93,7 @@ def test_a_changed_test_regrades_everyone_and_marks_by_hand_survive(quiz, monkey
     assert quiz.grade() == {"'=1+1": 0, "李 明": 3.5}
     assert quiz.rows["李 明"].max_score == 5
     assert "the model answers of quiz fail more" in quiz.notes[0]
+    assert "mark by hand: more" in quiz.said("李 明")
     quiz.revise(lambda nb: new_notebook(cells=nb.cells[:-1]))
     with pytest.raises(ValueError, match="how is gone, and has marks"):
         quiz.grade()
