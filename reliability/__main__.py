@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from reliability.classroom.lms import commands as lms
 from reliability.commands import add_commands
 
 
@@ -113,6 +114,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     command.set_defaults(run=_grade)
 
+    lms.add_commands(commands)
     add_commands(commands)
     return parser
 
