@@ -12,11 +12,11 @@ import pytest
 from reliability.__main__ import main
 from reliability.classroom import grading
 from reliability.classroom.folder import Course, opened
-from reliability.classroom.grading import Grade
 from reliability.classroom.lms import downloads
 from reliability.classroom.lms.collecting import collect
 from reliability.classroom.lms.exporting import export
 from reliability.classroom.lms.times import in_utc, time_zone
+from reliability.classroom.reporting import Grade
 from tests.classroom import downloads as lms
 from tests.classroom.downloads import SYSTEMS, Student, make, zipped
 
@@ -396,7 +396,7 @@ def test_the_commands(tmp_path, capsys, monkeypatch):
     assert main(["collect", str(root), str(download), *common]) == 0
     assert "u_001: foundations.ipynb, helpers.py" in capsys.readouterr().out
     grades = [Grade("u_001", NAME, 16, 20, [], False)]
-    monkeypatch.setattr(grading, "standing", lambda course, name: grades, raising=False)
+    monkeypatch.setattr(grading, "standing", lambda course, name: grades)
     assert main(["export", str(root), *common]) == 0
     assert "Work Offline > Upload" in capsys.readouterr().out
     assert lms.marks(root / "export" / "foundations-blackboard.xls") == {1: 16}

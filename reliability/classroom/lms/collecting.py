@@ -15,11 +15,12 @@ from zoneinfo import ZoneInfo
 
 from reliability.classroom.archives import free_name
 from reliability.classroom.folder import Course, notebooks_in, visible
-from reliability.classroom.lms.downloads import TIMESTAMP, Submission, keep_to, read_download
+from reliability.classroom.lms.downloads import Submission, keep_to, read_download
 from reliability.classroom.lms.names import CANVAS, MOODLE
 from reliability.classroom.lms.people import Register
 from reliability.classroom.lms.rosters import Row, read_roster
 from reliability.classroom.lms.times import in_utc, time_zone
+from reliability.classroom.submission import TIMESTAMP
 
 _Record = dict[str, Any]
 _STALE = f"the worksheet's time is another version's; download it again, or write {TIMESTAMP}"

@@ -27,7 +27,7 @@ def _collect(options: argparse.Namespace) -> int:
 
 def _export(options: argparse.Namespace) -> int:
     from reliability.classroom.folder import opened
-    from reliability.classroom.grading import standing  # type: ignore
+    from reliability.classroom.grading import standing
     from reliability.classroom.lms.exporting import export
 
     with opened(options.folder) as course:

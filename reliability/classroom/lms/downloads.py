@@ -11,10 +11,10 @@ from reliability.classroom.archives import check_size, decoded, free_name, safe_
 from reliability.classroom.folder import is_litter
 from reliability.classroom.lms.names import BLACKBOARD, CANVAS, Label, read_label, words
 from reliability.classroom.lms.times import is_readable
+from reliability.classroom.submission import TIMESTAMP
 
 #: Bytes, unpacked. It allows 500 students 4 MB each.
 LARGEST = 2_000_000_000
-TIMESTAMP = "timestamp.txt"
 _Files = dict[tuple[str, ...], Path]
 
 

@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from reliability.classroom.folder import Course, is_litter
-from reliability.classroom.lms.downloads import TIMESTAMP
 from reliability.classroom.lms.names import BLACKBOARD, CANVAS, MOODLE, words
 from reliability.classroom.lms.people import Register
 from reliability.classroom.lms.rosters import Column, Roster, Row, read_roster
+from reliability.classroom.submission import TIMESTAMP
 
 if TYPE_CHECKING:
-    from reliability.classroom.grading import Grade
+    from reliability.classroom.reporting import Grade
 
 _WHERE = {
     MOODLE: "Grades > Import > CSV file, mapping the e-mail address and the one column of marks",
