@@ -56,7 +56,7 @@ def _grade(options: argparse.Namespace) -> int:
     grades, notes = grade(options.folder, options.timeout, force=options.force, withhold=withhold)
     for row in grades:
         line = f"{row.student}, {row.assignment}: {row.score:g} of {row.max_score:g}"
-        print(line + " (written answers await marking)" * row.awaits_marking)
+        print(line + " (answers await marking)" * row.awaits_marking)
         for problem in row.problems:
             print(f"    PROBLEM with {row.student}: {problem}")
         for remark in row.remarks:

@@ -226,5 +226,5 @@ assert os.system("pip install --no-index reliability") == 0
             "^$",
         ),
         "Asker": one(with_cell(good, "name = input('Name?')"), 16, "StdinNotImplementedError"),
-        "Late": one(good, 16),
+        "Late": one(good, 0, "23.0 hours late; the penalty is 16"),
     }

@@ -55,7 +55,7 @@ def export(
     waiting = [grade.student for grade in grades if grade.awaits_marking]
     ready = [grade for grade in grades if provisional or not grade.awaits_marking]
     outcome = "Included, though" if provisional else "Left out (see --provisional), as"
-    _list(notes, f"{outcome} written answers await marking", waiting)
+    _list(notes, f"{outcome} answers await marking", waiting)
     _list(notes, "The grader reported a problem with", [g.student for g in ready if g.problems])
     folder, marks_file = course.root / "export", None
     members = {n: e["participants"] for n, e in register.entries.items() if "participants" in e}
