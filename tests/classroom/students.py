@@ -11,15 +11,22 @@ from pathlib import Path
 from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
 
+from reliability.classroom.authoring import parameters, shipped
+
 
 def grade_id(cell):
     return cell.metadata.get("nbgrader", {}).get("grade_id", "")
 
 
-def wrong_answers(assignment):
-    """A typical mistake for each problem, as the code of its answer cell."""
-    path = Path(__file__).with_name("wrong") / f"{assignment}.toml"
-    return {f"answer-{k}": v for k, v in tomllib.loads(path.read_text(encoding="utf-8")).items()}
+def wrong_answers(assignment, seed=0):
+    """A typical mistake for each problem, as the code of its answer cell.
+
+    Each is wrong for every seed. For this seed, that mistake is all that is wrong with it.
+    """
+    values = parameters(next(path for path in shipped() if path.stem == assignment), seed)
+    text = (Path(__file__).with_name("wrong") / f"{assignment}.toml").read_text(encoding="utf-8")
+    text = re.sub(r"<<(\w+)>>", lambda found: str(values[found[1]]), text)
+    return {f"answer-{k}": v for k, v in tomllib.loads(text).items()}
 
 
 def solutions(source):
