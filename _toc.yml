@@ -48,5 +48,6 @@ parts:
       - file: book/reference/accuracy
       - file: book/reference/logs
       - file: book/reference/teaching
+      - file: book/reference/project
       - file: book/reference/bibliography
       - file: book/reference/terms
