@@ -48,6 +48,8 @@ parts:
       - file: book/reference/accuracy
       - file: book/reference/logs
       - file: book/reference/teaching
+      - file: book/reference/grading
+      - file: book/reference/lms
       - file: book/reference/project
       - file: book/reference/bibliography
       - file: book/reference/terms

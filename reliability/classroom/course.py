@@ -61,6 +61,10 @@ def assign(folder: str | PathLike[str], seed: int, extra: Iterable[Path] = ()) -
             if not (source := course.folder("source", name)).exists():
                 source.mkdir(parents=True)
                 write_atomically(source / f"{name}.ipynb", nbformat.writes(notebook))
+        starter = authoring.project_starter()
+        if not (handout := root / "project" / starter.name).exists():
+            handout.parent.mkdir(exist_ok=True)
+            write_atomically(handout, starter.read_text(encoding="utf-8"))
         names = [path.name for path in visible(course.folder("source")) if notebooks_in(path)]
         released = [name for name in names if not course.folder("release", name).exists()]
         for name in released:

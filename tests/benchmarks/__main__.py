@@ -17,6 +17,7 @@ NAMES = (
     "scaling",
     "derivations",
     "logs",
+    "classroom",
     "calibration",
     "explorers",
     "pages",

@@ -17,7 +17,7 @@ TIMEOUT = "15"
 
 
 class Term:
-    """The course, with the class's download collected into it."""
+    """A course with a deadline, and the class's download and roster."""
 
     def __init__(self, folder):
         self.root, self.outside = folder / "my [course]", folder / "outside"
@@ -39,7 +39,7 @@ class Term:
         ]
         download, self.roster = downloads.make("moodle", folder, senders)
         self.lms = ["--assignment", NAME, "--roster", str(self.roster)]
-        self.run("collect", str(download), *self.lms, "--timezone", "UTC")
+        self.download = [str(download), *self.lms, "--timezone", "UTC"]
 
     def run(self, command, *options):
         assert main([command, str(self.root), *options]) == 0
@@ -55,6 +55,7 @@ def term(tmp_path_factory):
         only = [path for path in authoring.shipped() if path.stem == NAME]
         patch.setattr(authoring, "shipped", lambda: only)
         term = Term(tmp_path_factory.mktemp("term"))
+    term.run("collect", *term.download)
     before = term.untouchable()
     term.run("grade", "--timeout", TIMEOUT)
     assert term.untouchable() == before

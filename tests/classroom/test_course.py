@@ -23,7 +23,8 @@ def course(tmp_path_factory):
 
 
 def test_the_release_holds_no_solution_and_no_hidden_test(course):
-    assert len(authoring.shipped()) == len(list((course / "release").iterdir())) >= 6
+    assert len(authoring.shipped()) == len(list((course / "release").iterdir())) >= 8
+    assert "Ledger(" in (course / "project" / "replication.py").read_text("utf-8")
     for path in (course / "source").glob("*/*.ipynb"):
         released = nbformat.read(course / "release" / path.parent.name / path.name, as_version=4)
         for theirs, ours in zip(released.cells, nbformat.read(path, 4).cells, strict=True):
