@@ -156,7 +156,8 @@ class Explorer {
     this.describe(); // first, since the indices decide how much room the plot has
     this.width = this.svg.clientWidth || this.width;
     const { spec, view, width } = this, views = [...this.pinned, view];
-    const height = Math.round(Math.min(300, Math.max(230, 0.36 * this.find(".explorer-view").clientWidth)));
+    const given = +getComputedStyle(this.svg).getPropertyValue("--height"); // a slide has room to fill
+    const height = given || Math.round(Math.min(300, Math.max(230, 0.36 * this.find(".explorer-view").clientWidth)));
     const across = makeAxis(spec.against ? view.x : [0, ...view.x], spec.xLog, true, width / 95);
     const up = makeAxis(view.yRange ?? views.flatMap((v) => v.series.flatMap((s) => this.heights(s))), spec.yLog, !!view.yRange, 6);
     const left = 30 + 7 * Math.max(...up.ticks.map((tick) => format(tick, 12).length));
