@@ -43,6 +43,8 @@ sphinx:
     pdf_tables: book/_ext
     parallel_reading: book/_ext
     notebook_buttons: book/_ext
+    sharp_figures: book/_ext
+    slides: book/_ext
   config:
     html_theme_options:
       navbar_persistent: []  # a second search bar would also disable the phone menu
@@ -52,6 +54,7 @@ sphinx:
     html_context: {default_mode: auto}
     html_js_files: [book.js, mathematics.js, formula.js, questions.js]
     html_copy_source: false
+    html_scaled_image_link: false
     autodoc_typehints: none
     autodoc_member_order: bysource
     napoleon_use_ivar: true
