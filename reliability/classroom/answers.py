@@ -151,11 +151,21 @@ def _at(entry: Any, values: Mapping[Any, Any]) -> Any:
             direct = sp.nan if value == sp.oo else entry.subs(key, value)
             if direct.has(sp.nan, sp.zoo):
                 # Rounding would keep the terms of 0/0 from cancelling. The result is still inexact.
-                direct = sp.limit(typed(entry), key, value) * (1.0 if entry.has(sp.Float) else 1)
+                direct = _limit(typed(entry), key, value) * (1.0 if entry.has(sp.Float) else 1)
             entry = direct
     except _NO_VALUE:
         return sp.nan
     return entry
+
+
+def _limit(entry: Any, key: Any, value: Any) -> Any:
+    """SymPy takes minutes over a nested quotient, as `LUsolve` leaves, unless it is reduced."""
+    with contextlib.suppress(ValueError, sp.polys.BasePolynomialError):
+        field = sp.QQ.frac_field(*sorted(entry.free_symbols, key=str))
+        entry = field.to_sympy(field.from_sympy(entry))
+        if value != sp.oo and not (direct := entry.subs(key, value)).has(sp.nan, sp.zoo):
+            return direct
+    return sp.limit(entry, key, value)
 
 
 @functools.lru_cache(maxsize=64)

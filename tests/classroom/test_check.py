@@ -455,3 +455,16 @@ def f():
     with contextlib.redirect_stderr(io.StringIO()) as heard:
         assert not verdict(noisy, "check.function('f', [()], [1])")
     assert not heard.getvalue()
+
+
+def test_a_special_case_of_an_unsimplified_solution_needs_no_limit(monkeypatch):
+    monkeypatch.setattr("sympy.limit", None)  # which would take minutes
+    answer = """s = sp.Symbol("s", positive=True)
+B = sp.Matrix(4, 4, lambda i, j: {1: (4 - i) * lam, -1: mu}.get(j - i, 0))
+B -= sp.diag(*[(4 - i) * lam + mu * min(i, 1) for i in range(4)])
+R = sum((B.T - s * sp.eye(4)).LUsolve(-sp.eye(4)[:, 0]))
+assert R.subs(lam, 0).has(sp.nan)"""
+    right, wrong = (f"check.special_case('R', {{lam: 0}}, {x}, 'Why.')" for x in ("1 / s", "2 / s"))
+    *before, error = run([SETUP, answer, right, wrong])
+    assert not any(before)
+    assert "gives 1/s" in str(error)
