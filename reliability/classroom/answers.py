@@ -164,7 +164,7 @@ def _limit(entry: Any, key: Any, value: Any) -> Any:
         field = sp.QQ.frac_field(*sorted(entry.free_symbols, key=str))
         entry = field.to_sympy(field.from_sympy(entry))
         if value != sp.oo and not (direct := entry.subs(key, value)).has(sp.nan, sp.zoo):
-            return direct
+            return sp.factor(direct)
     return sp.limit(entry, key, value)
 
 
