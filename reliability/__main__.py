@@ -130,6 +130,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         return int(options.run(options))
+    except KeyboardInterrupt:
+        print("\nInterrupted.", file=sys.stderr)
+        return 130
     except BrokenPipeError:
         return 1
     except (ValueError, TypeError, OSError, ImportError) as error:

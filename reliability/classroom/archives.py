@@ -69,9 +69,14 @@ def unpack(archive: Path, target: Path, limit: int) -> list[str]:
         named = [(_name(member), member) for member in zipped.infolist()]
         named = [(name, member) for name, member in named if not name.endswith("/")]
         # zipfile never gives more bytes than a member declares.
-        check_size(archive.name, [member.file_size for _, member in named], limit)
+        sizes = [member.file_size for name, member in named if not _holds_litter(name)]
+        check_size(archive.name, sizes, limit)
         reasons = [(name, _extract(zipped, member, name, target)) for name, member in named]
     return [f"{name} in {archive.name} {reason}" for name, reason in reasons if reason]
+
+
+def _holds_litter(name: str) -> bool:
+    return any(is_litter(safe_name(part)) for part in PurePosixPath(name).parts)
 
 
 def _name(member: zipfile.ZipInfo) -> str:
@@ -91,10 +96,9 @@ def _extract(zipped: zipfile.ZipFile, member: zipfile.ZipInfo, name: str, target
         return "was left out: it is a link to another file"
     if member.flag_bits & 1:
         return "was left out: it needs a password"
-    parts = tuple(map(safe_name, parts))
-    if any(map(is_litter, parts)):
+    if _holds_litter(name):
         return ""
-    path = target.joinpath(*parts)
+    path = target.joinpath(*map(safe_name, parts))
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         if os.path.lexists(path):

@@ -133,7 +133,10 @@ class Autograder:
 
     def _one(self, file: str, cells: list[Cell], folder: Path) -> Outcome:
         release = self.releases[file]
-        staged = staging.stage(cells, release)
+        stored = self.course.folder("release", self.name, file)
+        staged = staging.stage(
+            cells, release, nbformat.read(stored, 4) if stored.is_file() else release
+        )
         notebook, remarks = self._execute(file, staged.notebook, folder)
         problems, raised = staged.problems, set().union(*map(errors, notebook.cells))
         if execution.TIMED_OUT in raised:
@@ -150,12 +153,13 @@ class Autograder:
         if foreign or given_failed or execution.LOST in raised:
             self.try_model_answers()  # the machine may have changed since they were last tried
         by_name = {grade_id(cell): cell for cell in notebook.cells}
+        # A test that gives a zero with no error has written to stderr, perhaps only a warning.
         doubtful = {
             name
             for name, answer in staging.answer_cells(release).items()
             if answer in staged.missing
             or is_test(by_name[name])
-            and (foreign or name in self.suspect)
+            and (foreign or name in self.suspect or not errors(by_name[name]))
             and not (answer and is_blank(by_name[answer], release))
         }
         return Outcome(notebook, problems, remarks, doubtful)
@@ -206,11 +210,8 @@ class Autograder:
         at = {grade_id(cell): at for at, cell in enumerate(cells)}
         for name, answer in staging.answer_cells(release).items():
             if answer and is_blank(cells[at[answer]], release):
-                beside = cells[max(at[name] - 1, 0) : at[name] + 2]
-                is_written = name == answer and is_grade(cells[at[name]])
-                if has_document or (
-                    is_written and (has_text or any(is_added(c, release) for c in beside))
-                ):
+                beside = staging.added_beside(best.notebook, answer, release)
+                if has_document or beside or has_text and is_grade(cells[at[answer]]):
                     best.doubtful.add(name)
         if files:
             names = [work.name(path) for path in files]

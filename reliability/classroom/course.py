@@ -87,6 +87,14 @@ def release_afresh(course: Course, name: str, target: Path) -> Path:
 
     if not notebooks_in(source := course.folder("source", name)):
         return course.folder("release", name)
+    with course.gradebook() as book:
+        graded = [a for a in book.assignments if a.name == name and a.submissions]
+        had = [{f"{n.name}.ipynb" for n in assignment.notebooks} for assignment in graded]
+    if had and (odd := had[0] ^ {path.name for path in notebooks_in(source)}):
+        raise ValueError(
+            f"{name} has submissions, so {source} must keep the same notebooks; remove or put "
+            f"back {', '.join(sorted(odd))}"
+        )
     steps = course.steps(GenerateAssignment, "preprocessors")
     try:
         course.convert(

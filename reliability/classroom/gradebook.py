@@ -5,11 +5,10 @@ back if that answer does.
 """
 
 import hashlib
-import itertools
 import json
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +16,15 @@ import nbformat
 from nbgrader.api import MissingEntry
 from nbgrader.converters import Autograde
 from nbgrader.preprocessors import AssignLatePenalties, Execute
-from nbgrader.utils import is_grade, parse_utc
+from nbgrader.utils import parse_utc
 
 from reliability.classroom.autograder import Outcome
 from reliability.classroom.folder import Course
-from reliability.classroom.staging import answer_cells, grade_id, is_added, is_blank
+from reliability.classroom.staging import added_beside, answer_cells, grade_id, is_added, is_blank
 from reliability.classroom.submission import TIMESTAMP, Submission
 
+#: For each changed answer, its old digest and its new.
+Changes = dict[str, tuple[str, str]]
 _BY_HAND = {"grades": ("manual_score", "extra_credit"), "comments": ("manual_comment",)}
 
 
@@ -41,35 +42,42 @@ def net_score(submission: Any) -> float:
 
 
 def unmarked(submission: Any) -> list[str]:
-    """The cells that await marking by hand."""
-    grades = [grade for notebook in submission.notebooks for grade in notebook.grades]
-    return sorted(g.name for g in grades if g.needs_manual_grade and g.manual_score is None)
+    """The cells that await marking by hand, or whose mark is more than they are now worth."""
+    return sorted(
+        g.name
+        for notebook in submission.notebooks
+        for g in notebook.grades
+        if (g.needs_manual_grade if g.manual_score is None else g.manual_score > g.max_score)
+    )
 
 
-def _answers(notebook: Any, release: Any) -> dict[str, str]:
-    """For each cell that can be marked, a digest of what the student wrote for it."""
-    cells, found = notebook.cells, {}
-    at = {grade_id(cell): at for at, cell in enumerate(cells)}
+def _digest(cells: list[Any], files: Iterable[Path] = ()) -> str:
+    words = [(cell.source.split(), cell.get("attachments") or {}) for cell in cells]
+    text = json.dumps(words, sort_keys=True).encode()
+    return hashlib.sha256(b"".join([text, *map(Path.read_bytes, files)])).hexdigest()[:16]
+
+
+def answers(file: str, notebook: Any, release: Any, files: list[Path]) -> dict[str, list[str]]:
+    """For each cell that can be marked, digests of the student's answer and of what is beside it.
+
+    If the answer's own cell is blank, the answer may be anywhere.
+    """
+    by_name, found = {grade_id(cell): cell for cell in notebook.cells}, {}
     for name, answer in answer_cells(release).items():
-        if answer not in at or not answer or is_blank(cells[at[answer]], release):
-            parts = [cell for cell in cells if is_added(cell, release)]
+        if not answer or answer not in by_name or is_blank(by_name[answer], release):
+            own, beside = [cell for cell in notebook.cells if is_added(cell, release)], []
         else:
-            parts = [cells[at[answer]]]
-            if is_grade(parts[0]):
-                after = cells[at[answer] + 1 :]
-                after = itertools.takewhile(lambda cell: not grade_id(cell), after)
-                parts += [c for c in after if c.cell_type != "code" and is_added(c, release)]
-        words = [(cell.source.split(), cell.get("attachments") or {}) for cell in parts]
-        found[name] = hashlib.sha256(json.dumps(words, sort_keys=True).encode()).hexdigest()[:16]
+            own, beside = [by_name[answer]], added_beside(notebook, answer, release)
+        found[f"{file} {name}"] = [_digest(own), _digest(beside, files)]
     return found
 
 
 def _rows(submission: Any) -> Iterator[tuple[str, Any, tuple[str, ...]]]:
-    """Each grade and comment, with its notebook's file and the fields that a person fills in."""
+    """Each grade and comment, with its key in `answers` and the fields that a person fills in."""
     for notebook in submission.notebooks if submission else ():
         for kind, fields in _BY_HAND.items():
             for row in getattr(notebook, kind):
-                yield f"{notebook.name}.ipynb", row, fields
+                yield f"{notebook.name}.ipynb {row.name}", row, fields
 
 
 class Entry:
@@ -78,57 +86,76 @@ class Entry:
     def __init__(self, course: Course, student: str, name: str) -> None:
         self.course, self.student, self.name = course, student, name
 
-    def changes(self, outcomes: dict[str, Outcome], releases: dict[str, Any]) -> dict[Any, Any]:
-        """For each cell whose answer is not the one last graded, the old digest and the new."""
-        changed: dict[Any, Any] = {}
-        for file, outcome in outcomes.items():
-            path = self.course.folder("autograded", self.student, self.name, file)
-            new = _answers(outcome.notebook, releases[file])
-            old = _answers(nbformat.read(path, 4), releases[file]) if path.is_file() else new
-            changed |= {
-                (file, cell): (old[cell], new[cell]) for cell in new if old[cell] != new[cell]
-            }
-        return changed
+    def answers_as_run(self, releases: dict[str, Any]) -> dict[str, list[str]]:
+        """`answers` for the stored notebooks, where no record of them was kept."""
+        found: dict[str, list[str]] = {}
+        for file, release in releases.items():
+            if (path := self.course.folder("autograded", self.student, self.name, file)).is_file():
+                found |= answers(file, nbformat.read(path, 4), release, [])
+        return found
 
-    def set_aside(self, changed: dict[Any, Any], kept: dict[str, Any]) -> list[str]:
+    def scores(self) -> dict[str, list[Any]]:
+        """Each graded cell's automatic score and its maximum."""
+        with self.course.gradebook() as book:
+            rows = [(key, row) for key, row, _ in _rows(find(book, self.student, self.name))]
+            graded = [(key, row) for key, row in rows if hasattr(row, "auto_score")]
+            return {key: [row.auto_score, row.max_score] for key, row in graded}
+
+    def second_looks(self, before: dict[str, list[Any]], beside: set[str]) -> list[str]:
+        """Name the marks given by hand whose tests, worth or surroundings have changed."""
+        said = []
+        with self.course.gradebook() as book:
+            for key, row, _ in _rows(find(book, self.student, self.name)):
+                if getattr(row, "manual_score", None) is not None:
+                    now = [row.auto_score, row.max_score]
+                    score, worth = before.get(key, now)
+                    reasons = [f"it is now worth {row.max_score:g}"] * (worth != row.max_score)
+                    if None not in (score, row.auto_score) and score != row.auto_score:
+                        reasons.append(f"its tests now give {row.auto_score:g}")
+                    reasons += ["the cells or files beside it have changed"] * (key in beside)
+                    mark = f"the mark of {row.manual_score:g} for {row.name}"
+                    said += [f"{mark} stands, though {reason}" for reason in reasons[:1]]
+        return said
+
+    def set_aside(self, changed: Changes, kept: dict[str, Any]) -> list[str]:
         """Copy to `kept` what was given by hand to the old answers, and say which they are."""
         said = {}
         with self.course.gradebook() as book:
-            for file, row, fields in _rows(find(book, self.student, self.name)):
+            for key, row, fields in _rows(find(book, self.student, self.name)):
                 given = {f: getattr(row, f) for f in fields if getattr(row, f) not in (None, "")}
-                if given and (file, row.name) in changed:
-                    key = f"{file} {row.name} {changed[file, row.name][0]}"
-                    kept.setdefault(key, {}).update(given)
-                    mark = kept[key].get("manual_score")
+                if given and key in changed:
+                    old = f"{key} {changed[key][0]}"
+                    kept.setdefault(old, {}).update(given)
+                    mark = kept[old].get("manual_score")
                     what = "the comment" if mark is None else f"the mark of {mark:g}"
                     said[key] = (
                         f"{row.name} has a new answer; {what} on the old one no longer counts"
                     )
         return list(said.values())
 
-    def settled(self, changed: dict[Any, Any]) -> set[Any]:
+    def settled(self, changed: Changes) -> set[Any]:
         """The unchanged answers that need no marking, each with its automatic score."""
         with self.course.gradebook() as book:
             return {
-                (file, row.name, row.auto_score)
-                for file, row, _ in _rows(find(book, self.student, self.name))
-                if not getattr(row, "needs_manual_grade", True) and (file, row.name) not in changed
+                (key, row.auto_score)
+                for key, row, _ in _rows(find(book, self.student, self.name))
+                if not getattr(row, "needs_manual_grade", True) and key not in changed
             }
 
     def store(
         self,
         outcomes: dict[str, Outcome],
         work: Submission,
-        changed: dict[Any, Any],
+        changed: Changes,
         kept: dict[str, Any],
         settled: set[Any],
     ) -> None:
         """Have nbgrader record the notebooks as they were run, and queue what is doubtful."""
         course = self.course
         with course.gradebook() as book:
-            for file, row, fields in _rows(find(book, self.student, self.name)):
-                if (file, row.name) in changed:
-                    earlier = kept.get(f"{file} {row.name} {changed[file, row.name][1]}", {})
+            for key, row, fields in _rows(find(book, self.student, self.name)):
+                if key in changed:
+                    earlier = kept.get(f"{key} {changed[key][1]}", {})
                     for field in fields:
                         setattr(row, field, earlier.get(field))
             book.db.commit()
@@ -155,11 +182,11 @@ class Entry:
         with course.gradebook() as book:
             submission = book.find_submission(self.name, self.student)
             submission.timestamp = time
-            for file, row, fields in _rows(submission):
-                is_doubtful = row.name in outcomes[file].doubtful
+            for key, row, fields in _rows(submission):
+                is_doubtful = row.name in outcomes[f"{row.notebook.name}.ipynb"].doubtful
                 if "manual_comment" in fields:
                     row.auto_comment = None if is_doubtful else row.auto_comment
-                elif row.manual_score is not None or (file, row.name, row.auto_score) in settled:
+                elif row.manual_score is not None or (key, row.auto_score) in settled:
                     row.needs_manual_grade = False
                 elif is_doubtful and row.auto_score == 0:
                     row.needs_manual_grade = True
@@ -175,17 +202,12 @@ class Entry:
         except (ValueError, OverflowError, OSError):
             return None, f"{TIMESTAMP} does not hold a time"
 
-    def marks(self) -> list[str]:
-        """Every score and comment, in a form that changes when any of them does."""
-        with self.course.gradebook() as book:
-            rows = _rows(find(book, self.student, self.name))
-            return sorted(json.dumps(row.to_dict(), sort_keys=True) for _, row, _ in rows)
-
-    def is_as_reported(self, run: dict[str, Any]) -> bool:
-        """Whether the marks and the due date are still those that the penalty was found for."""
+    def marks(self) -> list[Any]:
+        """Every score and comment, and the delay, in a form that changes when any of them does."""
         with self.course.gradebook() as book:
             submission = book.find_submission(self.name, self.student)
-            return run.get("penalty_for") == [submission.score, submission.total_seconds_late]
+            rows = [json.dumps(row.to_dict(), sort_keys=True) for _, row, _ in _rows(submission)]
+            return [submission.total_seconds_late, *sorted(rows)]
 
     def lateness(self, run: dict[str, Any]) -> list[str]:
         """Bring the late penalty up to date with the marks and the due date, and describe it."""

@@ -57,6 +57,13 @@ def grade(
                     run.setdefault("was", gradebook.net_score(marked))
                 if key in pending:
                     run["pending"] = True  # so that a regrade, once begun, is finished
+            notes += [
+                f"{marked.student_id}, {name} is in the gradebook with {marked.score:g}, but has "
+                "no row, since its folder of work is gone or left out"
+                for name in course.assignments()
+                for marked in book.assignment_submissions(name)
+                if (marked.student_id, name) not in runs
+            ]
         write_record(path, record)
         try:
             graders = {
@@ -77,7 +84,9 @@ def grade(
         for (student, name), run in runs.items():
             run["lateness"] = gradebook.Entry(course, student, name).lateness(run)
             grades.append(row := _row(course, student, name, run))
-            _write_feedback(course, row, run, record.get("withhold", False))
+            if run.get("feedback") != _stamp(course, row, record):  # a page takes a second
+                reporting.write_feedback(course, row, record.get("withhold", False))
+                run["feedback"] = _stamp(course, row, record)
             if abs((was := run.pop("was", row.score)) - row.score) > 1e-9:
                 notes.append(f"{student}, {name}: the mark moved from {was:g} to {row.score:g}")
         notes += reporting.write_tables(course.root, grades, record)
@@ -87,18 +96,19 @@ def grade(
 
 def standing(course: Course, assignment: str) -> list[Grade]:
     """The marks that `grade` last gave. Nothing is run, and stale marks are refused."""
-    runs, grades = read_record(course.root / "grading.json").get("runs", {}), []
+    record, grades = read_record(course.root / "grading.json"), []
     for student, name in _submissions(course, []):
         if name == assignment:
-            run = runs.get(student, {}).get(name, {})
-            if _is_stale(course, student, name, run, retry=False) or not (
-                "was" not in run and gradebook.Entry(course, student, name).is_as_reported(run)
-            ):
-                raise ValueError(
-                    f"the work, tests or marks of {student} for {name} have changed since they "
-                    "were last graded; first run: python -m reliability grade"
-                )
-            grades.append(_row(course, student, name, run))
+            run = record.get("runs", {}).get(student, {}).get(name, {})
+            if "feedback" in run and not _is_stale(course, student, name, run, retry=False):
+                row = _row(course, student, name, run)
+                if run["feedback"] == _stamp(course, row, record):
+                    grades.append(row)
+                    continue
+            raise ValueError(
+                f"the work, tests, marks or feedback of {student} for {name} have changed since "
+                "they were last graded; first run: python -m reliability grade"
+            )
     return grades
 
 
@@ -113,17 +123,12 @@ def _row(course: Course, student: str, name: str, run: dict[str, Any]) -> Grade:
     return Grade(student, name, score, total, run["problems"] + asked, bool(awaiting), remarks)
 
 
-def _write_feedback(course: Course, row: Grade, run: dict[str, Any], withhold: bool) -> None:
-    """A page takes a second to make, so one that would come out the same is kept."""
-
-    def stamp() -> str:
-        where = [course.folder(step, *row[:2]) for step in ("autograded", "feedback")]
-        marks = gradebook.Entry(course, *row[:2]).marks()
-        return hashlib.sha256(ascii([row, marks, withhold, _digest(where)]).encode()).hexdigest()
-
-    if run.get("feedback") != stamp():
-        reporting.write_feedback(course, row, withhold)
-        run["feedback"] = stamp()
+def _stamp(course: Course, row: Grade, record: dict[str, Any]) -> str:
+    """A digest of a student's feedback, and of all that it was made from."""
+    where = [course.folder(step, *row[:2]) for step in ("autograded", "feedback")]
+    marks = gradebook.Entry(course, *row[:2]).marks()
+    parts = [row.score, row.remarks, marks, record.get("withhold", False), _digest(where)]
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()
 
 
 def _submissions(course: Course, notes: list[str]) -> Iterator[tuple[str, str]]:
@@ -175,11 +180,16 @@ def _is_stale(
     """Whether a run must be made again. With `retry`, so must one that may now do better."""
     if run.get("pending") or not _grounds(course, student, name).items() <= run.items():
         return True
-    with course.gradebook() as book:
-        is_stored = gradebook.find(book, student, name) is not None
-    if not (is_stored and course.folder("autograded", student, name).is_dir()):
+    if not _is_as_stored(course, student, name, run):
         return True
     return retry and (not run["ran"] or run["timed_out"] and course.timeout > run["timeout"])
+
+
+def _is_as_stored(course: Course, student: str, name: str, run: dict[str, Any]) -> bool:
+    """nbgrader's own commands may have run it again, without what is done here."""
+    scores = gradebook.Entry(course, student, name).scores()
+    copy = _digest([course.folder("autograded", student, name)])
+    return [scores, copy] == [run.get("scores"), run.get("autograded")]
 
 
 def _prepare(course: Course, name: str, scratch: Path, notes: list[str]) -> Autograder:
@@ -194,18 +204,29 @@ def _prepare(course: Course, name: str, scratch: Path, notes: list[str]) -> Auto
 def _run(grader: Autograder, student: str, record: dict[str, Any], run: dict[str, Any]) -> None:
     course, name = grader.course, grader.name
     entry, grounds = gradebook.Entry(course, student, name), _grounds(course, student, name)
-    # A run with no digest of the tests staged and queued less, so its copy is a poor guide.
-    is_old = "tests" not in run
-    is_same = is_old and run.get("fingerprint") == grounds["fingerprint"]
-    kept, remarks = run.setdefault("set_aside", {}), []
+    work_digest = _digest([course.folder("submitted", student, name)])
+    # The same files hold the same answers, however differently they are staged now.
+    is_same = run.get("ran") and (
+        run.get("work") == work_digest or run["fingerprint"] == grounds["fingerprint"]
+    )
+    old = run.get("answers") or entry.answers_as_run(grader.releases)
+    kept, said = run.setdefault("set_aside", {}), []
 
     def store(work: Submission) -> dict[str, Outcome]:
-        outcomes = grader.run(work)
-        changed = {} if is_same else entry.changes(outcomes, grader.releases)
-        settled = set() if is_old else entry.settled(changed)
-        remarks.extend(entry.set_aside(changed, kept))
+        outcomes, new = grader.run(work), dict[str, list[str]]()
+        for file, outcome in outcomes.items():
+            new |= gradebook.answers(file, outcome.notebook, grader.releases[file], work.files)
+        both = [] if is_same else [key for key in new if key in old]
+        changed = {key: (old[key][0], new[key][0]) for key in both if old[key][0] != new[key][0]}
+        settled = entry.settled(changed) if _is_as_stored(course, student, name, run) else set()
+        said.extend(entry.set_aside(changed, kept))
         write_record(course.root / "grading.json", record)
         entry.store(outcomes, work, changed, kept, settled)
+        before = {key: value for key, value in run.get("scores", {}).items() if key not in changed}
+        beside = {key for key in both if key not in changed and old[key] != new[key]}
+        said.extend(entry.second_looks(before, beside))
+        copy = _digest([course.folder("autograded", student, name)])
+        run.update(answers=new, scores=entry.scores(), work=work_digest, autograded=copy)
         return outcomes
 
     with tempfile.TemporaryDirectory(prefix="grading-") as scratch:
@@ -223,8 +244,10 @@ def _run(grader: Autograder, student: str, record: dict[str, Any], run: dict[str
         "ran": ran,
         "timeout": course.timeout,
         "timed_out": any(TIMED_OUT in errors(c) for one in found for c in one.notebook.cells),
-        "problems": list(dict.fromkeys(work.problems + [p for one in found for p in one.problems])),
-        "remarks": list(dict.fromkeys(remarks + [r for one in found for r in one.remarks])),
+        "problems": list(
+            dict.fromkeys(work.problems + [p for one in found for p in one.problems] + said)
+        ),
+        "remarks": [remark for one in found for remark in one.remarks],
         "doubtful": sorted(cell for one in found for cell in one.doubtful),
     }
     del run["pending"]

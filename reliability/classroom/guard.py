@@ -91,7 +91,9 @@ def _skip_programs(
     subprocess.Popen.__init__ = started  # type: ignore[method-assign]
     os.system = lambda command: 0 if is_skipped(command) else system(command)
     shell.system = lambda command: None if is_skipped(command) else escape(command)
-    for name in _INSTALLERS:
+    shell.register_magic_function(lambda line: None, "line", "matplotlib")  # there is no screen
+    # A reset would take away the names that the tests need.
+    for name in (*_INSTALLERS, "reset", "reset_selective"):
         shell.register_magic_function(
             lambda line, name=name: note(f"a command was skipped: %{name} {line}"), "line", name
         )

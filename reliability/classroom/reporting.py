@@ -31,7 +31,7 @@ class Grade(NamedTuple):
 
 
 class _Withhold(ClearHiddenTests):
-    """Takes out the hidden tests, and their output, which may quote the right answer."""
+    """Takes out the hidden tests, and any output that may quote the right answer."""
 
     def preprocess_cell(self, cell: Any, resources: Any, cell_index: int) -> tuple[Any, Any]:
         if is_grade(cell) and not is_solution(cell):
@@ -43,6 +43,8 @@ class _Withhold(ClearHiddenTests):
                 )
                 text = f"Your answer {verdict} these tests, some of which are not shown.\n"
                 cell.outputs = [new_output("stream", name="stdout", text=text)]
+        elif cell.cell_type == "code":  # which may have printed the history, or every variable
+            cell.outputs = [output for output in cell.outputs if output.output_type == "error"]
         return cell, resources
 
 

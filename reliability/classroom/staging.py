@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from nbformat import from_dict
 from nbformat.v4 import new_code_cell, new_markdown_cell
-from nbgrader.utils import compute_checksum, is_grade, is_locked, is_solution
+from nbgrader.utils import compute_checksum, is_grade, is_locked, is_solution, is_task
 
 from reliability.classroom.submission import Cell
 
@@ -57,13 +57,27 @@ def is_added(cell: Any, release: Any) -> bool:
 
 
 def answer_cells(release: Any) -> dict[str, str]:
-    """For each answer cell and each graded cell, the answer cell that it rests on."""
+    """For each answer cell and each graded cell, the answer cell that it rests on, if any."""
     found, latest = {}, ""
     for cell in release.cells:
         latest = grade_id(cell) if is_solution(cell) else latest
-        if is_solution(cell) or is_grade(cell):
-            found[grade_id(cell)] = latest
+        if is_solution(cell) or is_grade(cell) or is_task(cell):
+            found[grade_id(cell)] = "" if is_task(cell) else latest
     return found
+
+
+def added_beside(notebook: Any, answer: str, release: Any) -> list[Any]:
+    """The student's own cells in an answer's problem, which runs from test to test."""
+    cells = notebook.cells
+    at = [grade_id(cell) for cell in cells].index(answer)
+    ends = [
+        i
+        for i, cell in enumerate(cells)
+        if grade_id(cell) and (cell.cell_type == "code" or is_grade(cell)) and i != at
+    ]
+    start = max((i for i in ends if i < at), default=0)
+    end = min((i for i in ends if i > at), default=len(cells))
+    return [cell for cell in cells[start:end] if is_added(cell, release)]
 
 
 def recognised(cells: list[Cell], release: Any) -> dict[int, int]:
@@ -112,17 +126,27 @@ def recognised(cells: list[Cell], release: Any) -> dict[int, int]:
     return places
 
 
-def stage(cells: list[Cell], release: Any) -> Staged:
-    """The student's cells, with the teacher's put back as they are in the release."""
+def stage(cells: list[Cell], release: Any, handed_out: Any) -> Staged:
+    """The student's cells, with the teacher's put back as they are in the release.
+
+    `handed_out` is the release before any revision that students have not been given.
+    """
     notebook, places = copy.deepcopy(release), recognised(cells, release)
     ours = notebook.cells
     owners = {at: i for i, at in places.items()}
-    result, edited = [], []
+    known = {tuple(cell.source.split()) for cell in [*ours, *handed_out.cells]}
+    stubs = [cell.source.split() for cell in ours if is_solution(cell)]
+    result, edited, foreign = [], [], False
     for at, theirs in enumerate(cells):
         cell = ours[owners[at]] if at in owners else None
+        words = theirs.source.split()
         if cell is not None and not is_locked(cell):
             _fill(cell, theirs)
-        elif cell is None or _is_edited(theirs, cell):
+        elif words in stubs or cell is not None and tuple(words) in known:
+            pass  # nothing of the student's; and a spare stub would replace their function
+        elif cell is not None and _is_intact(theirs):
+            foreign = True
+        else:
             new = new_code_cell if theirs.kind == "code" else new_markdown_cell
             result.append(_fill(new(), theirs))
             if cell is not None and cell.cell_type == "code":
@@ -157,6 +181,10 @@ def stage(cells: list[Cell], release: Any) -> Staged:
         for what, names in (("edited", edited), ("deleted", deleted))
         if names
     ]
+    if foreign:
+        problems.append("the notebook is from another term, assignment or revision than this one")
+    elif (order := [places[i] for i in sorted(places)]) != sorted(order):
+        problems.append("cells were moved, and were run in the student's order")
     return Staged(notebook, problems, missing)
 
 
@@ -167,12 +195,10 @@ def _fill(cell: Any, theirs: Cell) -> Any:
     return cell
 
 
-def _is_edited(theirs: Cell, ours: Any) -> bool:
-    if theirs.source.split() == ours.source.split():
-        return False
-    # It may be the teacher who changed it, after handing it out.
+def _is_intact(theirs: Cell) -> bool:
+    """Whether a cell is as some release gave it, going by nbgrader's checksum."""
     with contextlib.suppress(LookupError, TypeError, ValueError, AttributeError):
         parts = {"source": theirs.source, "cell_type": theirs.kind}
         as_given = from_dict({**parts, "metadata": {"nbgrader": theirs.marks}})
-        return bool(compute_checksum(as_given) != theirs.marks["checksum"])
-    return True
+        return bool(compute_checksum(as_given) == theirs.marks["checksum"])
+    return False

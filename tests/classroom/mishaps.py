@@ -34,8 +34,8 @@ def read(root, step):
 
 def scores(root):
     with (root / "grades.csv").open(encoding="utf-8-sig", newline="") as file:
-        rows = list(csv.DictReader(file))
-    assert list(rows[0]) == ["student_id", "assignment", "score", "max_score"]
+        rows = list(reader := csv.DictReader(file))
+    assert reader.fieldnames == ["student_id", "assignment", "score", "max_score"]
     return {row["student_id"]: float(row["score"]) for row in rows}
 
 
@@ -121,6 +121,16 @@ assert os.system("pip install --no-index reliability") == 0
     by_helper = but("time-left", "from helpers import time_left")
     picture = answered(good, {"written-advice": "![page](attachment:page.png)"})
     picture.cells[-1].attachments = {"page.png": {"image/png": "aGFuZHdyaXRpbmc="}}
+    plotting = but(
+        "time-left",
+        f"""%reset -f
+%matplotlib widget
+import matplotlib.pyplot as plt
+{helper}
+def time_left(dist, age, plain=time_left):
+    plt.title("The wait", font="No Such Font")
+    return plain(dist, age)""",
+    )
     return {
         "Plain": one(essay, 16, "^$", True),
         "Installer": one(with_cell(good, "%pip install -q --no-index reliability"), 16, "skipped"),
@@ -225,6 +235,6 @@ assert os.system("pip install --no-index reliability") == 0
             16,
             "^$",
         ),
-        "Asker": one(with_cell(good, "name = input('Name?')"), 16, "StdinNotImplementedError"),
+        "Plotter": one(with_cell(plotting, "input('Name?')"), 16, "%reset"),
         "Late": one(good, 0, "23.0 hours late; the penalty is 16"),
     }

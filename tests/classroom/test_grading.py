@@ -1,10 +1,12 @@
 """What a teacher does between one grading and the next, on a small ordinary nbgrader notebook."""
 
 import json
+import shutil
 
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from nbgrader.converters import Autograde
 
 from reliability.__main__ import main
 from reliability.classroom import authoring, execution, grading
@@ -114,6 +116,48 @@ def test_a_mark_by_hand_stays_with_the_answer_that_it_was_given_for(quiz):
     assert quiz.grade() == {"a": 6.5}
     assert "Neatly put." in feedback.read_text("utf-8")
 
+    # Weaker evidence leaves the mark, and asks for a second look.
+    (quiz.root / "submitted" / "a" / "quiz" / "more.pdf").write_text("And by adding again.")
+    shutil.rmtree(quiz.root / "autograded")
+    assert quiz.grade() == {"a": 6.5}
+    assert "3.5 for how stands, though the cells or files beside it" in quiz.said("a")
+    less = cell("how", "By multiplying.", 2, theirs=True, new=new_markdown_cell)
+    quiz.revise(lambda nb: new_notebook(cells=[*nb.cells[:-1], less]))
+    quiz.grade()
+    assert "3.5 for how stands, though it is now worth 2" in quiz.said("a")
+    assert quiz.rows["a"].awaits_marking
+    (quiz.root / "submitted" / "a").rename(quiz.root / "a")
+    assert quiz.grade() == {}
+    assert "a, quiz is in the gradebook with 6.5" in quiz.notes[0]
+
+
+def test_what_nbgraders_own_commands_overwrite_is_put_right(quiz):
+    below = new_markdown_cell("By adding.")
+    quiz.submit("a", how="YOUR ANSWER HERE", change=lambda nb: with_cell(nb, below, "how"))
+    quiz.grade()
+    with opened(quiz.root) as course:
+        (course.folder("feedback", "a", "quiz") / "quiz.html").write_text("every hidden test")
+        with pytest.raises(ValueError, match="feedback of a for quiz have changed"):
+            grading.standing(course, "quiz")
+        course.convert(Autograde, course.folder("submitted", "a", "quiz"), "a")
+        with course.gradebook() as book:
+            assert not book.find_submission("quiz", "a").needs_manual_grade
+    assert quiz.grade() == {"a": 3}
+    assert quiz.rows["a"].awaits_marking
+    shutil.copy(quiz.source, quiz.source.with_stem("quiz-Copy1"))
+    with pytest.raises(ValueError, match="remove or put back quiz-Copy1.ipynb"):
+        quiz.grade()
+
+
+def test_a_zero_that_may_be_unfair_is_queued(quiz):
+    quiz.submit("warns", double="print('!', file=__import__('sys').stderr) or 2 * x")
+    as_text = new_markdown_cell("def double(x): return 2 * x")
+    quiz.submit(
+        "text", change=lambda nb: with_cell(answered(nb, {"double": ""}), as_text, "double")
+    )
+    assert quiz.grade() == {"text": 0, "warns": 0}
+    assert all("mark by hand: test" in quiz.said(student) for student in quiz.rows)
+
 
 def test_a_broken_set_up_stops_the_grader_and_stores_no_zero(quiz, tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=":")
@@ -181,18 +225,20 @@ def test_a_cell_that_cannot_be_interrupted_costs_only_itself(quiz):
 
 
 def test_feedback_can_withhold_the_hidden_tests(quiz):
-    quiz.submit("a", double="x")
+    quiz.submit("a", double="x", change=lambda nb: with_cell(nb, "%history", "how"))
     folder = quiz.root / "feedback" / "a" / "quiz"
+
+    secrets = ['class="mi">21<', "AssertionError", "double(21)"]
 
     def shown():
         text = b"".join(contents(folder).values()).decode()
-        return ['class="mi">21<' in text, "AssertionError" in text, (folder / "two.txt").exists()]
+        return [*(secret in text for secret in secrets), (folder / "two.txt").exists()]
 
     assert quiz.grade() == {"a": 0}
-    assert shown() == [True] * 3
+    assert shown() == [True] * 4
     assert main(["grade", str(quiz.root), "--hidden-tests", "withhold"]) == 0
     assert quiz.grade() == {"a": 0}
-    assert shown() == [False] * 3
+    assert shown() == [False] * 4
     assert "did not pass" in (folder / "quiz.html").read_text("utf-8")
 
 

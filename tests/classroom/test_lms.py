@@ -424,3 +424,13 @@ def test_a_lost_record_makes_no_second_folder(course, tmp_path, system):
     (course.root / "lms.json").unlink()
     take(course, download)
     assert work(course) == before
+
+
+def test_what_a_download_lacks_or_leaves_in_doubt_is_named(course, tmp_path):
+    assert "could also mean user 106" in take(course, {f"group_2_106_9006_{BOOK}": "x"})
+    with_essay = ANN._replace(files={BOOK: "first", "essay.pdf": "words"})
+    assert "essay.pdf is only in" in take(course, lms.blackboard([with_essay, AGAIN]))
+    roster = lms.moodle_roster(tmp_path / "worksheet.csv", [ANN, LI, IDLE])
+    notes = take(course, lms.moodle([ANN]), roster=roster)
+    assert "明 李 has submitted, but is not in this download" in notes
+    assert "Bo Idle" not in notes

@@ -83,6 +83,9 @@ def collect(
             elif listed and listed.is_worksheet:
                 _apply_worksheet(work, rows, register.entries[folder])
         result = Collected({}, found.notes)
+        for row in listed.rows if listed else ():
+            if row.status.startswith("Submitted") and not any(row in rows for _, rows in matches):
+                result.notes.append(f"{row.name} has submitted, but is not in this download")
         untimed: dict[str, list[str]] = {}
         try:
             for folder, works in sorted(senders.items()):
@@ -172,10 +175,13 @@ class _Shelf:
             self._stamp(new, is_edited)
             return "unchanged" + " (with your edits)" * is_edited
         self._install(new, scratch, is_edited)
-        if not new["has_work"] and (others := [v for v in self.versions if v["has_work"]]):
-            self.remarks.append(
-                f"the newest version has no notebook; {self._where(others[-1])} has"
-            )
+        for other in [version for version in self.versions if version is not new][-1:]:
+            kinds = {path.suffix.lower() for path in visible(self.store / new["folder"])}
+            earlier = visible(self.store / other["folder"])
+            if lacking := [path.name for path in earlier if path.suffix.lower() not in kinds]:
+                self.remarks.append(
+                    f"{', '.join(lacking)} is only in {self._where(other)}, which is not graded"
+                )
         count = f", version {new['folder']} of {len(self.versions)}" * (len(self.versions) > 1)
         return ", ".join(path.name for path in visible(self.store / new["folder"])) + count
 
@@ -260,7 +266,6 @@ class _Shelf:
 
 
 def _describe(work: Submission) -> _Record:
-    names = [name.lower() for name in work.files]
     notebooks = [number for name, number in work.uploads.items() if name.endswith(".ipynb")]
     return {
         "digest": _digest({n: path for n, path in work.files.items() if path != work.receipt}),
@@ -268,7 +273,6 @@ def _describe(work: Submission) -> _Record:
         "upload": max(work.uploads.values(), default=0),
         "notebook_upload": max(notebooks, default=0),
         "dated": max((int(path.stat().st_mtime) for path in work.files.values()), default=0),
-        "has_work": any(".ipynb" in name or name.endswith(".zip") for name in names),
     }
 
 

@@ -81,6 +81,12 @@ def read_download(path: Path, scratch: Path, released: set[str], usernames: set[
             else:
                 work.remarks.append(f"the receipt lists {original}, which is not in the download")
         if work.system == CANVAS:
+            # A group may be called "group_2", and a student's file "2_final.ipynb".
+            rivals = {str(label.upload) for label, _ in group if re.match(r"\d+_", label.file)}
+            for key in sorted(rivals & usernames if usernames else rivals):
+                work.remarks.append(
+                    f"the file's name could also mean user {key}; check whose it is"
+                )
             _restore_names(work, released)
         download.submissions.append(work)
     _split_titles([work for work in download.submissions if work.system == BLACKBOARD], usernames)
