@@ -51,7 +51,6 @@ def assign(folder: str | PathLike[str], seed: int, extra: Iterable[Path] = ()) -
             raise ValueError(f"there is already an assignment called {path.stem!r}; rename {path}")
         notebooks[path.stem] = authoring.source_notebook(path, seed)
 
-    root.mkdir(parents=True, exist_ok=True)
     write_record(root / "course.json", record)
     if not (root / CONFIG).exists():
         write_atomically(root / CONFIG, _NBGRADER_CONFIG)
@@ -59,11 +58,9 @@ def assign(folder: str | PathLike[str], seed: int, extra: Iterable[Path] = ()) -
         course.folder("submitted").mkdir(parents=True, exist_ok=True)
         for name, notebook in notebooks.items():
             if not (source := course.folder("source", name)).exists():
-                source.mkdir(parents=True)
                 write_atomically(source / f"{name}.ipynb", nbformat.writes(notebook))
         starter = authoring.project_starter()
         if not (handout := root / "project" / starter.name).exists():
-            handout.parent.mkdir(exist_ok=True)
             write_atomically(handout, starter.read_text(encoding="utf-8"))
         names = [path.name for path in visible(course.folder("source")) if notebooks_in(path)]
         released = [name for name in names if not course.folder("release", name).exists()]

@@ -33,10 +33,13 @@ QUIET = logging.Logger("nbgrader", logging.CRITICAL)
 _SQLITE = "sqlite:///"
 
 
-def write_atomically(path: Path, text: str, encoding: str = "utf-8") -> None:
+def write_atomically(path: Path, contents: str | bytes, encoding: str = "utf-8") -> None:
     """Replace a file in one step, so that an interruption leaves the old one whole."""
+    if isinstance(contents, str):
+        contents = contents.encode(encoding, errors="backslashreplace")
+    path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.draft")
-    draft.write_text(text, encoding=encoding, errors="backslashreplace", newline="")
+    draft.write_bytes(contents)
     os.replace(draft, path)
 
 

@@ -8,7 +8,7 @@ import hashlib
 import json
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -51,10 +51,10 @@ def unmarked(submission: Any) -> list[str]:
     )
 
 
-def _digest(cells: list[Any], files: Iterable[Path] = ()) -> str:
+def _digest(cells: list[Any], files: bytes = b"") -> str:
     words = [(cell.source.split(), cell.get("attachments") or {}) for cell in cells]
     text = json.dumps(words, sort_keys=True).encode()
-    return hashlib.sha256(b"".join([text, *map(Path.read_bytes, files)])).hexdigest()[:16]
+    return hashlib.sha256(text + files).hexdigest()[:16]
 
 
 def answers(file: str, notebook: Any, release: Any, files: list[Path]) -> dict[str, list[str]]:
@@ -63,12 +63,13 @@ def answers(file: str, notebook: Any, release: Any, files: list[Path]) -> dict[s
     If the answer's own cell is blank, the answer may be anywhere.
     """
     by_name, found = {grade_id(cell): cell for cell in notebook.cells}, {}
+    contents = hashlib.sha256(b"".join(map(Path.read_bytes, files))).digest()
     for name, answer in answer_cells(release).items():
         if not answer or answer not in by_name or is_blank(by_name[answer], release):
             own, beside = [cell for cell in notebook.cells if is_added(cell, release)], []
         else:
             own, beside = [by_name[answer]], added_beside(notebook, answer, release)
-        found[f"{file} {name}"] = [_digest(own), _digest(beside, files)]
+        found[f"{file} {name}"] = [_digest(own), _digest(beside, contents)]
     return found
 
 

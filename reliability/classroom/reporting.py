@@ -66,7 +66,6 @@ def write_feedback(course: Course, grade: Grade, withhold: bool) -> None:
         failure = [f"the marked notebook could not be shown: {error}"]
         shutil.rmtree(folder, ignore_errors=True)  # it would describe an earlier submission
     grade.problems.extend(failure)
-    folder.mkdir(parents=True, exist_ok=True)
     lines = [f"{grade.student}, {grade.assignment}: {grade.score:g} of {grade.max_score:g}"]
     lines += ["Some answers have not been marked yet."] * grade.awaits_marking
     summary = "\n".join([*lines, *grade.problems, *grade.remarks, ""])

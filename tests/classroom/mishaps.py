@@ -7,13 +7,13 @@ import copy
 import csv
 import io
 import json
-import zipfile
 from typing import NamedTuple
 
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from reliability.classroom.folder import opened
+from tests.classroom import downloads
 from tests.classroom.students import answered, grade_id, solutions, wrong_answers
 
 NAME = "foundations"
@@ -60,10 +60,7 @@ def as_bytes(content):
 
 
 def zipped(files):
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
-        for name, content in files.items():
-            archive.writestr(name, as_bytes(content))
-    return buffer.getvalue()
+    return downloads.zipped(io.BytesIO(), {n: as_bytes(c) for n, c in files.items()}).getvalue()
 
 
 def with_cell(notebook, cell, after=None):

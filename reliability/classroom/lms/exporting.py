@@ -2,7 +2,6 @@
 
 import io
 import math
-import os
 import re
 import zipfile
 from collections.abc import Sequence
@@ -10,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from reliability.classroom.folder import Course, is_litter
+from reliability.classroom.folder import Course, is_litter, write_atomically
 from reliability.classroom.lms.names import BLACKBOARD, CANVAS, MOODLE, words
 from reliability.classroom.lms.people import Register
 from reliability.classroom.lms.rosters import Column, Roster, Row, read_roster
@@ -67,7 +66,8 @@ def export(
         heading, maximum = listed.headings[chosen.position], _maximum(chosen, out_of)
         marks = _marks(ready, rows, chosen, maximum, notes)
         suffix, contents = listed.filled(chosen, marks)
-        marks_file = _write(folder / f"{assignment}-{listed.system.lower()}{suffix}", contents)
+        marks_file = folder / f"{assignment}-{listed.system.lower()}{suffix}"
+        write_atomically(marks_file, contents)
         where = _WHERE[listed.system]
         if listed.is_worksheet:
             where = "the assignment's submissions > Upload grading worksheet"
@@ -228,7 +228,7 @@ def _write_feedback(
             for start in starts or [f"{student}/"]:
                 for path in files:
                     zipped.write(path, start + "-".join(path.relative_to(folder).parts))
-    _write(archive, contents.getvalue())
+    write_atomically(archive, contents.getvalue())
     _list(notes, "There is no feedback for", missing)
     served = {student: starts for student, starts in prefixes.items() if student not in missing}
     kinds = {start.endswith("_file_") for starts in served.values() for start in starts}
@@ -244,11 +244,3 @@ def _write_feedback(
     elif served:
         lines.append("    It has a folder for each student. Send each one only their own.")
     return lines
-
-
-def _write(path: Path, contents: bytes) -> Path:
-    path.parent.mkdir(exist_ok=True)
-    draft = path.with_name(f".{path.name}.draft")
-    draft.write_bytes(contents)
-    os.replace(draft, path)
-    return path
