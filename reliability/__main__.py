@@ -9,6 +9,10 @@ from pathlib import Path
 from reliability.classroom.lms import commands as lms
 from reliability.commands import add_commands
 
+_NO_NBGRADER = (
+    'assignments need nbgrader: in a clone of the project, run pip install ".[classroom]"'
+)
+
 
 def _reproduce(options: argparse.Namespace) -> int:
     from reliability.papers import loading, report
@@ -136,7 +140,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         return 1
     except (ValueError, TypeError, OSError, ImportError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        missing = (error.name or "") if isinstance(error, ImportError) else ""
+        print(
+            f"error: {_NO_NBGRADER if missing.startswith('nbgrader') else error}", file=sys.stderr
+        )
         return 2
 
 

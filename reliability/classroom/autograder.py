@@ -87,7 +87,11 @@ class Autograder:
 
     def _best(self, file: str, work: Submission) -> Outcome:
         release, copies = self.releases[file], self._copies(file, work)
-        different = {tuple(c.source for c in work.notebooks[p]): p for p in reversed(copies)}
+        # The same cells in another folder may import other helpers.
+        different = {
+            (path.parent, repr([(c.source, c.attachments) for c in work.notebooks[path]])): path
+            for path in reversed(copies)
+        }
         tried = [path for path in copies if path in different.values()][:_MOST_COPIES]
         outcomes = {path: self._one(file, work.notebooks[path], path.parent) for path in tried}
         if outcomes:
@@ -242,7 +246,8 @@ def _quote(answers: list[Any], best: Outcome, origin: str) -> None:
     cells = best.notebook.cells
     for answer in answers:
         at = next(at for at, cell in enumerate(cells) if grade_id(cell) == grade_id(answer))
-        if answer.source.split() != cells[at].source.split():
+        theirs, ours = ((c.source.split(), c.get("attachments")) for c in (answer, cells[at]))
+        if theirs != ours:
             quoted = new_markdown_cell(f"*Note by the grader: `{origin}` has*\n\n{answer.source}")
             cells.insert(at + 1, quoted)
             quoted.update({key: answer[key] for key in answer.keys() & {"attachments"}})

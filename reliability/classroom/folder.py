@@ -13,17 +13,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-try:
-    from jupyter_core.paths import jupyter_config_path
-    from nbgrader.api import Gradebook
-    from nbgrader.coursedir import CourseDirectory
-    from nbgrader.preprocessors import Execute
-    from traitlets import import_item
-    from traitlets.config import Config, PyFileConfigLoader
-except ImportError as error:
-    raise ImportError(
-        'assignments need nbgrader: in a clone of the project, run pip install ".[classroom]"'
-    ) from error
+from jupyter_core.paths import jupyter_config_path
+from nbgrader.api import Gradebook
+from nbgrader.coursedir import CourseDirectory
+from nbgrader.preprocessors import Execute
+from traitlets import import_item
+from traitlets.config import Config, PyFileConfigLoader
 
 #: The layout of the course's JSON files. A new optional key does not change it.
 FORMAT = 1

@@ -2,6 +2,8 @@
 
 import re
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import nbformat
@@ -65,3 +67,12 @@ def test_what_is_not_a_course(tmp_path, capsys):
     (tmp_path / "course.json").write_text('{"format": 99}')
     assert main(["assign", str(tmp_path), "--seed", "1"]) == 2
     assert "later release" in capsys.readouterr().err
+
+
+def test_without_nbgrader_the_teacher_is_told_what_to_install(tmp_path):
+    code = "import sys; sys.modules['nbgrader'] = None; from reliability.__main__ import main\n"
+    code += "main(['grade', 'x']); main(['assign', 'x', '--seed', '1'])"
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.stderr.count('pip install ".[classroom]"') == 2

@@ -256,3 +256,13 @@ def test_the_teachers_cells_may_start_programs_and_the_teachers_files_win(quiz):
     assert "could not be run" in quiz.said("b")
     assert quiz.rows["b"].awaits_marking
     assert "stray.ipynb was not graded" in quiz.notes[0]
+
+
+def test_one_notebook_in_two_folders_is_run_with_the_helpers_of_each(quiz):
+    work = json.dumps(answered(quiz.release, {"double": "from helper import double"}))
+    for name, result in [("a", "2 * x"), ("b", "x")]:
+        (folder := quiz.root / "submitted" / "s" / "quiz" / name).mkdir(parents=True)
+        (folder / "quiz.ipynb").write_text(work)
+        (folder / "helper.py").write_text(f"def double(x): return {result}")
+    assert quiz.grade() == {"s": 3}
+    assert "b/quiz.ipynb was also handed in (its tests give 0)" in quiz.said("s")
